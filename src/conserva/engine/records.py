@@ -1,0 +1,166 @@
+"""What a derivation or a claim comes to. Reports, exports, JSON and `show` all read these."""
+
+from __future__ import annotations
+
+from collections.abc import Mapping
+from dataclasses import dataclass, field
+from typing import TYPE_CHECKING, Literal
+
+from conserva.terms import Expr, Formula, Implies, Var, all_of, for_all
+from conserva.terms.formulas import TRUE
+
+if TYPE_CHECKING:
+    from conserva.kernel import Theorem
+
+Verdict = Literal["proved", "conditional", "refuted", "unknown", "numeric"]
+
+
+@dataclass(frozen=True)
+class Reference:
+    """A work that can be cited. `key` is its BibTeX key, and `kind` its BibTeX entry type."""
+
+    key: str
+    authors: tuple[str, ...]
+    title: str
+    venue: str
+    year: int | None = None
+    volume: str = ""
+    pages: str = ""
+    kind: str = "article"
+
+    def at(self, place: str = "") -> Citation:
+        return Citation(self, place)
+
+
+@dataclass(frozen=True)
+class Citation:
+    reference: Reference
+    place: str = ""
+
+
+@dataclass(frozen=True)
+class Hypothesis:
+    """A formula that is assumed. `words` may say it in prose; `added` marks one a paper lacks."""
+
+    formula: Formula
+    words: str = ""
+    added: bool = False
+
+
+@dataclass(frozen=True)
+class Clause:
+    """One statement of a cited fact, with the conditions under which it is cited."""
+
+    name: str
+    hypotheses: tuple[Hypothesis, ...]
+    statement: Formula
+
+    @property
+    def formula(self) -> Formula:
+        """The closed formula that a proof cites."""
+        conditions = all_of(hypothesis.formula for hypothesis in self.hypotheses)
+        body = Implies(conditions, self.statement) if self.hypotheses else self.statement
+        return for_all(parameters(body), TRUE, body)
+
+
+@dataclass(frozen=True)
+class Fact:
+    """A result of probability that is cited and not proved. `fact["name"]` is one clause of it."""
+
+    id: str
+    title: str
+    sources: tuple[Citation, ...]
+    clauses: tuple[Clause, ...]
+    remark: str = ""
+
+    def __getitem__(self, name: str) -> Fact:
+        chosen = tuple(clause for clause in self.clauses if clause.name == name)
+        if not chosen:
+            raise KeyError(f"{self.id} has no clause {name!r}")
+        return Fact(self.id, self.title, self.sources, chosen, self.remark)
+
+
+@dataclass(frozen=True)
+class Line:
+    """One link of a calculation: `op term`, why, and the ids of the results that it cites."""
+
+    op: str
+    term: Expr
+    reason: str = ""
+    cites: tuple[str, ...] = ()
+
+
+@dataclass(frozen=True)
+class Calculation:
+    """A chain of links, each of them a theorem. `given` is what it assumes locally."""
+
+    start: Expr
+    lines: tuple[Line, ...]
+    lead: str = ""
+    given: tuple[Formula, ...] = ()
+
+
+@dataclass(frozen=True)
+class Assertion:
+    """A statement that was proved on the way."""
+
+    formula: Formula
+    reason: str = ""
+    cites: tuple[str, ...] = ()
+    lead: str = ""
+    given: tuple[Formula, ...] = ()
+
+
+@dataclass(frozen=True)
+class Example:
+    """A concrete instance: a counterexample, or a witness that hypotheses can be met.
+
+    `values` maps names in the claim language to exact values or laws: {"X": "Exponential(1)"}.
+    """
+
+    values: Mapping[str, str]
+    lhs: str = ""
+    rhs: str = ""
+    difference: Expr | None = None  # lhs - rhs in general, where that was proved
+
+
+@dataclass(frozen=True)
+class Result:
+    """A statement with its verdict and its evidence.
+
+    Prose (`title`, `remark`, reasons, leads, a hypothesis's words) is plain Unicode text.
+    """
+
+    id: str
+    verdict: Verdict
+    statement: Formula | None  # None only for a formula that could not be read
+    hypotheses: tuple[Hypothesis, ...] = ()
+    title: str = ""
+    source: Citation | None = None
+    remark: str = ""  # for an erratum: what it does and does not change
+    steps: tuple[Calculation | Assertion, ...] = ()
+    theorem: Theorem | None = field(default=None, repr=False)
+    uses: tuple[str, ...] = ()  # ids of all results beneath it
+    rests_on: tuple[str, ...] = ()  # ids of all cited facts beneath it
+    cites: tuple[str, ...] = ()  # ids of the results and facts that its own proof cites
+    open_conditions: tuple[Formula, ...] = ()
+    counterexample: Example | None = None
+    correction: str = ""  # for a `.printed` result, the id of the true form
+    explanation: str = ""  # for `unknown`: what is left to show, and what numbers suggest
+    value: float | None = None
+    error: float | None = None  # of a `numeric` value
+    file: str = ""
+    line: int | None = None
+    single_class: bool = False  # class subscripts are omitted
+    discipline: Expr | None = None  # the discipline whose superscript is omitted
+
+    @property
+    def succeeded(self) -> bool:
+        if self.correction:
+            return self.verdict == "refuted"
+        return self.verdict in ("proved", "numeric")
+
+
+def parameters(formula: Formula) -> list[Var]:
+    """The free variables, in a fixed order."""
+    return sorted(formula.core.free, key=lambda variable: variable.label)

@@ -1,0 +1,131 @@
+"""The tree that every expression and formula is made of.
+
+Terms never evaluate: x/x stays x/x, and a formula keeps the order in which it was typed. They
+are interned, so `is` compares them. A bound variable is a position and not a name, so that
+substitution cannot capture it.
+"""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Hashable, Iterator, Mapping
+from functools import cache
+from typing import Any, ClassVar, Self, TypeVar
+from zlib import crc32
+
+from conserva.errors import MalformedTerm
+
+_interned: dict[tuple[type, Hashable, tuple[Term, ...]], Any] = {}
+_NO_VARIABLES: frozenset[Any] = frozenset()
+
+
+class Term:
+    """A node: its class, a `label` of plain data, and its `args`."""
+
+    __slots__ = ("_core", "args", "digest", "free", "label", "loose")
+
+    scoped: ClassVar[int] = 0  # how many leading args lie under this node's binder
+
+    label: Any
+    args: tuple[Any, ...]
+    free: frozenset[Any]  # the free variables
+    loose: int  # how many binders above this node its bound variables reach
+    digest: int  # the same in every run, so that orderings and proofs repeat
+    _core: Any
+
+    @classmethod
+    def make(cls, label: Hashable, args: tuple[Term, ...]) -> Self:
+        key = (cls, label, args)
+        term = _interned.get(key)
+        if term is None:
+            term = object.__new__(cls)
+            term.label, term.args, term._core = label, args, None
+            if not term._well_formed():
+                raise MalformedTerm(f"{cls.__name__} cannot be built from these parts")
+            term._summarize()
+            _interned[key] = term
+        return term
+
+    def _well_formed(self) -> bool:
+        return False
+
+    def _summarize(self) -> None:
+        free, loose = _NO_VARIABLES, 0
+        digests = [_digest(type(self).__name__, self.label)]
+        for position, arg in enumerate(self.args):
+            if not arg.free <= free:
+                free = free | arg.free if free else arg.free
+            if arg.loose:
+                loose = max(loose, arg.loose - (self.binds if position < self.scoped else 0))
+            digests.append(arg.digest)
+        self.free, self.loose, self.digest = free, loose, hash(tuple(digests))
+
+    @property
+    def binds(self) -> int:
+        """How many variables this node binds."""
+        return 0
+
+    @property
+    def core(self) -> Any:
+        """What the term means: without abbreviations, names of bound variables, `>` and `>=`."""
+        if self._core is None:
+            self._core = self._strip()
+        return self._core
+
+    def _strip(self) -> Term:
+        return self.with_args(tuple([arg.core for arg in self.args]))
+
+    def with_args(self, args: tuple[Term, ...]) -> Self:
+        return self if args == self.args else self.make(self.label, args)
+
+    def __reduce__(self) -> tuple[Any, ...]:
+        return self.make, (self.label, self.args)
+
+    def __repr__(self) -> str:
+        from conserva.terms.text import to_text
+
+        return to_text(self)
+
+    def _sympy_(self) -> Any:
+        from conserva.terms.sympy_bridge import to_sympy
+
+        return to_sympy(self)
+
+
+T = TypeVar("T", bound=Term)
+
+
+@cache
+def _digest(kind: str, label: Any) -> int:
+    identity = getattr(label, "name", label)
+    return crc32(f"{kind}:{hash(identity) if kind == 'Number' else identity}".encode())
+
+
+def subterms(term: Term) -> Iterator[Term]:
+    """Each distinct subterm once, outermost first. Those under a binder may be loose."""
+    seen, pending = set(), [term]
+    while pending:
+        part = pending.pop()
+        if part not in seen:
+            seen.add(part)
+            yield part
+            pending.extend(reversed(part.args))
+
+
+def transform(term: T, change: Callable[[Any], Term | None]) -> T:
+    """Replace the outermost subterms for which `change` gives a term."""
+    done: dict[Term, Term] = {}
+
+    def visit(part: Term) -> Any:
+        if part not in done:
+            changed = change(part)
+            if changed is None:
+                changed = part.with_args(tuple([visit(arg) for arg in part.args]))
+            done[part] = changed
+        return done[part]
+
+    return visit(term)
+
+
+def replace(term: T, images: Mapping[Any, Term]) -> T:
+    """Replace whole subterms, all at once."""
+    return transform(term, images.get) if images else term

@@ -1,0 +1,136 @@
+"""Shorthands for writing terms as a paper does."""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Iterable, Sequence
+from fractions import Fraction
+from typing import Any
+
+from conserva.errors import MalformedTerm
+from conserva.terms.base import replace, subterms
+from conserva.terms.binders import Stieltjes
+from conserva.terms.expressions import (
+    ONE,
+    ZERO,
+    Add,
+    Builtin,
+    Expr,
+    Function,
+    Infinity,
+    Mul,
+    Operand,
+    Pow,
+    Random,
+    Signature,
+    Var,
+    as_expr,
+    oo,
+)
+from conserva.terms.formulas import FALSE, TRUE, And, ForAll, Formula, Implies, Relation
+
+# The name of the variable that E binds; it tells a printer to write E[…] and not ∫ … dF.
+RANDOM_NAME = "X"
+
+
+def reals(names: str) -> tuple[Var, ...]:
+    """Real variables: `u, x = reals("u x")`."""
+    return tuple(Var(name) for name in names.split())
+
+
+def integers(names: str) -> tuple[Var, ...]:
+    """Integer variables: `i, j = integers("i j")`."""
+    return tuple(Var(name, integer=True) for name in names.split())
+
+
+def function(name: str, roles: str = "a", **notation: Any) -> Function:
+    """An unknown function: `function("V")`, or `function("g", "i")` for g[j]. See Signature."""
+    return Function(Signature(name, roles, **notation))
+
+
+def define(name: str, roles: str, body: Callable[..., Operand], **notation: Any) -> Function:
+    """An abbreviation with arguments: `define("sigma", "i", lambda k: Sum(…, (i, 1, k)))`."""
+    return Function(Signature(name, roles, **notation), body)
+
+
+def let(name: str, body: Operand, **notation: Any) -> Expr:
+    """An abbreviation that prints as its name and means its body."""
+    return define(name, "", lambda: body, **notation)()
+
+
+def _builtin(name: str) -> Callable[..., Expr]:
+    return lambda *args: Builtin(name, *args)
+
+
+exp, log, sin, cos, atan = map(_builtin, ("exp", "log", "sin", "cos", "atan"))
+Abs, Min, Max, factorial, tail = map(_builtin, ("Abs", "Min", "Max", "factorial", "tail"))
+
+
+def sqrt(radicand: Operand) -> Expr:
+    return Pow(radicand, Fraction(1, 2))
+
+
+def total(terms: Iterable[Operand]) -> Expr:
+    """The sum of any number of terms."""
+    parts = list(terms)
+    return Add(*parts) if len(parts) > 1 else as_expr(parts[0]) if parts else ZERO
+
+
+def product(factors: Iterable[Operand]) -> Expr:
+    """The product of any number of factors."""
+    parts = list(factors)
+    return Mul(*parts) if len(parts) > 1 else as_expr(parts[0]) if parts else ONE
+
+
+def E(body: Operand) -> Expr:
+    """The expectation over the one random variable in the body: `E(X**2)`."""
+    term = as_expr(body)
+    randoms = [part for part in subterms(term) if isinstance(part, Random)]
+    if not randoms:
+        return term
+    if len(randoms) > 1 or randoms[0].loose:
+        raise MalformedTerm("an expectation takes one random variable")
+    name = RANDOM_NAME
+    while Var(name) in term.free:
+        name += "'"
+    return Stieltjes(replace(term, {randoms[0]: Var(name)}), (Var(name), 0, oo), randoms[0].law)
+
+
+def Eq(lhs: Operand, rhs: Operand) -> Relation:
+    return Relation(lhs, "=", rhs)
+
+
+def Ne(lhs: Operand, rhs: Operand) -> Relation:
+    return Relation(lhs, "!=", rhs)
+
+
+def Not(statement: Formula) -> Formula:
+    return Implies(statement, FALSE)
+
+
+def all_of(statements: Iterable[Formula]) -> Formula:
+    """The conjunction, without a needless And around a single statement."""
+    parts = list(statements)
+    return parts[0] if len(parts) == 1 else And(*parts)
+
+
+def within(lo: Operand, value: Operand, hi: Operand, ops: tuple[str, str] = ("<", "<")) -> Formula:
+    """lo < value < hi, or with other `ops`. An infinite end on its own side sets no bound."""
+    bounds = [] if lo is -oo else [Relation(lo, ops[0], value)]
+    return all_of(bounds if hi is oo else [*bounds, Relation(value, ops[1], hi)])
+
+
+def among(lo: Operand, value: Operand, hi: Operand) -> Formula:
+    """lo <= value <= hi."""
+    return within(lo, value, hi, ("<=", "<="))
+
+
+def for_all(variables: Var | Sequence[Var], region: Formula, statement: Formula) -> Formula:
+    """The statement holds wherever the variables lie in the region."""
+    result = statement if region is TRUE else Implies(region, statement)
+    for variable in reversed([variables] if isinstance(variables, Var) else variables):
+        result = ForAll(variable, result)
+    return result
+
+
+def is_finite(end: Operand) -> bool:
+    return not isinstance(end, Infinity)
