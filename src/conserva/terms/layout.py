@@ -1,0 +1,85 @@
+"""What every printer needs to see in an expression: signs, fractions, indices and patterns."""
+
+from __future__ import annotations
+
+import re
+from dataclasses import dataclass
+from typing import NamedTuple
+
+from conserva.terms.base import Term
+from conserva.terms.building import product
+from conserva.terms.expressions import ONE, Call, Expr, Infinity, Mul, Named, Number, Pow, Var
+
+GENERIC_DISCIPLINE = Var("pi")
+SERVICE_LAW = "q.X"
+PLACEHOLDER = re.compile(r"#(s|[1-9])")
+
+_POWER_IN_PATTERN = re.compile(r"\^(?:#([1-9])|\{#([1-9])\})")
+
+
+class Arguments(NamedTuple):
+    """The arguments of a symbol that are shown, by where they go."""
+
+    indices: tuple[Expr, ...]
+    disciplines: tuple[Expr, ...]
+    bracketed: tuple[Expr, ...]
+
+
+@dataclass(frozen=True)
+class Context:
+    """What the reader is taken to know: that there is one class, and which discipline is meant."""
+
+    single_class: bool = False
+    discipline: Expr | None = None
+
+    def understands(self, role: str, argument: Expr) -> bool:
+        if role == "d":
+            meant = self.discipline is not None and argument.core is self.discipline.core
+            return meant or argument is GENERIC_DISCIPLINE
+        return role == "c" and self.single_class and argument is ONE
+
+    def arguments(self, symbol: Term) -> Arguments:
+        """The arguments of a Call, a Named or a Predicate."""
+        given = symbol.arguments if isinstance(symbol, Named) else symbol.args
+        pairs = zip(symbol.label.roles, given, strict=True)
+        shown = [(role, arg) for role, arg in pairs if not self.understands(role, arg)]
+        places = ("ic", "d", "a")
+        return Arguments(*[tuple(a for role, a in shown if role in place) for place in places])
+
+
+def class_of(law: Expr) -> Expr | None:
+    """The class whose service time has this law, if it is one of the queue model's."""
+    return law.args[0] if isinstance(law, Call) and law.label.name == SERVICE_LAW else None
+
+
+def without_first_powers(pattern: str, bracketed: tuple[Expr, ...]) -> str:
+    """The pattern without the exponents that are 1, so that E[W^1] is E[W]."""
+
+    def exponent(match: re.Match[str]) -> str:
+        position = int(match[1] or match[2])
+        return "" if bracketed[position - 1 : position] == (ONE,) else match[0]
+
+    return _POWER_IN_PATTERN.sub(exponent, pattern)
+
+
+def split_sign(term: Expr) -> tuple[bool, Expr]:
+    """Whether the term is written with a minus sign, and what follows that sign."""
+    match term:
+        case Number() | Infinity() if term.label < 0:
+            return True, -term
+        case Mul() if isinstance(term.args[0], Number) and term.args[0].value < 0:
+            size, rest = -term.args[0], term.args[1:]
+            return True, product(rest if size is ONE else (size, *rest))
+    return False, term
+
+
+def divisor(factor: Expr) -> Expr | None:
+    """b for the factor 1/b, and b^2 for b^-2."""
+    match factor:
+        case Pow(base, Number(value)) if value < 0:
+            return base if value == -1 else Pow(base, -value)
+    return None
+
+
+def factors_of(term: Expr) -> tuple[Expr, ...]:
+    return term.args if isinstance(term, Mul) else (term,)

@@ -1,0 +1,136 @@
+"""Names to print variables by, for those that have none or whose own would mislead."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator, Sequence
+from itertools import chain, count
+from typing import Any
+
+from conserva.terms.base import T, Term, replace, subterms
+from conserva.terms.binders import (
+    ENGINE_MARK,
+    KERNEL_MARK,
+    Aggregate,
+    Binder,
+    Derivative,
+    Stieltjes,
+    _open,
+)
+from conserva.terms.building import RANDOM_NAME
+from conserva.terms.expressions import ZERO, Expr, Named, Random, Signature, Var, oo
+
+MODEL_PREFIX = "q."
+
+_REALS = ("x", "u", "t", "y", "s", "v", "w", "z")
+_INTEGERS = ("j", "i", "k", "l", "m", "n")
+
+
+def short_name(signature: Signature) -> str:
+    """The name of a symbol, without the prefix of the queue model."""
+    return signature.name.removeprefix(MODEL_PREFIX)
+
+
+def variables_of(binder: Binder) -> tuple[Var, ...]:
+    """The bound variables of a binder that `with_names` has named."""
+    return tuple(Var(name, binder.label.integer) for name in binder.label.names)
+
+
+def opened(binder: Binder) -> tuple[Var, Any]:
+    """The one bound variable of a binder that `with_names` has named, and its body."""
+    (variable,) = variables_of(binder)
+    return variable, binder.at(variable)
+
+
+def expectation_body(term: Term) -> Expr | None:
+    """g(X), if the term is written E[g(X)] and that can be read in one way only."""
+    if not isinstance(term, Stieltjes) or term.lo is not ZERO or term.hi is not oo:
+        return None
+    if term.label.names[0].rstrip("'") not in ("", RANDOM_NAME) or not term.args[0].loose:
+        return None
+    if any(isinstance(part, Random) for part in subterms(term.args[0])):
+        return None
+    return term.at(Random(term.law))
+
+
+def with_names(term: T) -> T:
+    """The same term, in which every variable has a name that is safe to print."""
+    return all_with_names([term])[0]
+
+
+def all_with_names(terms: Sequence[Term]) -> list[Any]:
+    """`with_names` for terms that stand together, such as the lines of a calculation."""
+    closed = [_name_loose(term) for term in terms]
+    taken = {name for term in closed for name in _names_in(term)}
+    images: dict[Var, Term] = {}
+    for part in chain.from_iterable(map(subterms, closed)):
+        if isinstance(part, Var) and _is_made_up(part) and part not in images:
+            images[part] = _fresh(part.name[1:], part.integer, taken)
+    return [_name_binders(replace(term, images), frozenset(taken)) for term in closed]
+
+
+def _is_made_up(variable: Var) -> bool:
+    return variable.name.startswith((KERNEL_MARK, ENGINE_MARK))
+
+
+def _name_loose(term: Term) -> Term:
+    """A piece cut from under its binders shows their variables as _0, _1 and so on."""
+    return _open(term, tuple(Var(f"_{n}") for n in range(term.loose)), 0)
+
+
+def _names_in(term: Term) -> set[str]:
+    symbols = (part.label for part in subterms(term) if isinstance(part.label, Signature))
+    return {variable.name for variable in term.free} | set(map(short_name, symbols))
+
+
+def _candidates(wish: str, integer: bool) -> Iterator[str]:
+    if wish.isalpha() and len(wish) == 1 and wish != RANDOM_NAME:
+        yield wish
+    letters = _INTEGERS if integer else _REALS
+    yield from letters
+    yield from (f"{letters[0]}{n}" for n in count(1))
+
+
+def _fresh(wish: str, integer: bool, taken: set[str]) -> Var:
+    name = next(name for name in _candidates(wish, integer) if name not in taken)
+    taken.add(name)
+    return Var(name, integer)
+
+
+def _name_binders(term: Term, taken: frozenset[str]) -> Any:
+    if isinstance(term, Named):
+        return term.with_args((term.body, *[_name_binders(a, taken) for a in term.arguments]))
+    if not isinstance(term, Binder):
+        return term.with_args(tuple([_name_binders(arg, taken) for arg in term.args]))
+    outside = [_name_binders(arg, taken) for arg in term.args[term.scoped :]]
+    if (body := expectation_body(term)) is not None:
+        # The body is named with the random variable in place, as the printers will see it.
+        size, random = Var(f"{ENGINE_MARK}size"), Random(term.args[3])
+        inside = replace(_name_binders(body, taken), {random: size})
+        return term.bind([size], [inside], *term.args[1:])
+    variables = _choose_variables(term, taken)
+    taken |= {variable.name for variable in variables}
+    parts = [_name_binders(term.at(*variables, part=n), taken) for n in range(term.scoped)]
+    return term.bind(variables, parts, *outside)
+
+
+def _choose_variables(binder: Binder, taken: frozenset[str]) -> list[Var]:
+    nearby = binder.args if isinstance(binder, Aggregate) else binder.args[: binder.scoped]
+    clashing = {name for part in nearby for name in _names_in(part)}
+    names = binder.label.names
+    if isinstance(binder, Derivative):
+        point = binder.point
+        if isinstance(point, Var) and not point.integer and point.name not in clashing:
+            return [Var(point.name)]
+        clashing |= _names_in(point)
+        names = (names[0] if len(names[0]) == 1 else "",)
+    if isinstance(binder, Stieltjes) and names[0].rstrip("'") == RANDOM_NAME:
+        names = ("",)
+    unavailable = {*taken, *clashing, *names}
+    variables = []
+    for name in names:
+        if name and name not in clashing:
+            variables.append(Var(name, binder.label.integer))
+        else:
+            variables.append(_fresh("", binder.label.integer, unavailable))
+        clashing.add(variables[-1].name)
+    return variables
