@@ -72,6 +72,22 @@ _mean_response = define(
     text="E[T#s]",
     meaning="mean response time",
 )
+_wait_variance = define(
+    "q.VarW",
+    "dc",
+    lambda d, k: symbols.wait_moment(d, k, 2) - symbols.wait_moment(d, k, 1) ** 2,
+    tex=r"\mathrm{Var}[W#s]",
+    text="Var[W#s]",
+    meaning="variance of the waiting time",
+)
+_response_variance = define(
+    "q.VarT",
+    "dc",
+    lambda d, k: symbols.response_moment(d, k, 2) - _mean_response(d, k) ** 2,
+    tex=r"\mathrm{Var}[T#s]",
+    text="Var[T#s]",
+    meaning="variance of the response time",
+)
 
 
 @dataclass(frozen=True)
@@ -143,6 +159,55 @@ class JobClass:
     @property
     def burden(self) -> Expr:
         return symbols.mean_burden(self.discipline, self.index)
+
+    @property
+    def g(self) -> Expr:
+        """The weight under DPS."""
+        return symbols.weight(self.index)
+
+    @property
+    def N(self) -> Expr:
+        """The mean number in the system."""
+        return symbols.number_in_system(self.discipline, self.index)
+
+    @property
+    def Nq(self) -> Expr:
+        """The mean number whose service has not begun."""
+        return symbols.number_waiting(self.discipline, self.index)
+
+    def moment(self, order: int) -> Expr:
+        """A moment of the service time, E[X^order]."""
+        return E(self.X if order == 1 else self.X**order)
+
+    def response_moment(self, order: int) -> Expr:
+        """E[T^order]; the first is `mean_response`."""
+        if order == 1:
+            return self.mean_response
+        return symbols.response_moment(self.discipline, self.index, order)
+
+    @property
+    def wait_variance(self) -> Expr:
+        return _wait_variance(self.discipline, self.index)
+
+    @property
+    def response_variance(self) -> Expr:
+        return _response_variance(self.discipline, self.index)
+
+    def variance_given(self, size: Operand) -> Expr:
+        """The variance of the response time of a job of this size."""
+        return symbols.conditional_variance(self.discipline, self.index, size)
+
+    def Xstar(self, s: Operand) -> Expr:
+        """The Laplace transform of the service time."""
+        return symbols.service_transform(self.index, s)
+
+    def Wstar(self, s: Operand) -> Expr:
+        """The Laplace transform of the waiting time."""
+        return symbols.wait_transform(self.discipline, self.index, s)
+
+    def Tstar(self, s: Operand, size: Operand) -> Expr:
+        """The Laplace transform of the response time of a job of this size."""
+        return symbols.conditional_transform(self.discipline, self.index, s, size)
 
 
 @dataclass(frozen=True)
@@ -250,3 +315,16 @@ class Queue:
         """Assumption 1 of Ayesta (2007)."""
         smooth = self.each(lambda c: Continuous(c.dT_dx(u, x), [u, x], among(0, u, x)))
         return Hypothesis(smooth, "Assumption 1")
+
+    def blind(self) -> Hypothesis:
+        """Work-conserving, non-preemptive, and in an order that service times do not affect."""
+        return Hypothesis(Predicate(symbols.BLIND, self.discipline))
+
+    def positive_weights(self) -> Hypothesis:
+        return Hypothesis(self.each(lambda c: c.g > 0))
+
+    def average(self, quantity: Callable[[JobClass], Expr]) -> Expr:
+        """The mean of a quantity over all jobs: the classes weigh as their arrival rates."""
+        if self.classes == 1:
+            return quantity(self[ONE])
+        return self.total(lambda c: c.lam * quantity(c)) / self.lam

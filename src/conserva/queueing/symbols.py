@@ -4,7 +4,7 @@ There is one queue, with M classes; a single-class queue is the case M = 1. A di
 value like any other, so that one statement can compare two of them.
 """
 
-from conserva.terms import Signature, Var, function, integers
+from conserva.terms import Function, Signature, Var, function, integers
 
 i, j = integers("i j")
 any_discipline = Var("pi")
@@ -48,3 +48,139 @@ FCFS = function("q.FCFS", "", tex=r"\mathrm{FCFS}", text="FCFS")()
 
 POISSON = Signature("q.poisson", text="arrivals are Poisson")
 WORK_CONSERVING = Signature("q.work_conserving", "a", text="#1 is work-conserving")
+# The three conditions of Gupta and Hemachandra. The order may depend on the classes.
+BLIND = Signature(
+    "q.blind", "a", text="#1 is work-conserving, non-preemptive and blind to service times"
+)
+
+
+def _discipline(name: str, roles: str = "") -> Function:
+    arguments = "(#1)" if roles else ""
+    return function(
+        f"q.{name}", roles, tex=rf"\mathrm{{{name}}}{arguments}", text=f"{name}{arguments}"
+    )
+
+
+LCFS = _discipline("LCFS")()
+ROS = _discipline("ROS")()
+RI = _discipline("RI")()
+RAP = _discipline("RAP")()
+Impolite = _discipline("Impolite", "a")
+Delta = _discipline("Delta", "a")
+TwoLevel = _discipline("TwoLevel", "a")
+PS = _discipline("PS")()
+PLCFS = _discipline("PLCFS")()
+FB = _discipline("FB")()
+SJF = _discipline("SJF")()
+PSJF = _discipline("PSJF")()
+SRPT = _discipline("SRPT")()
+LRPT = _discipline("LRPT")()
+Priority = _discipline("Priority")()
+PreemptivePriority = _discipline("PreemptivePriority")()
+DPS = _discipline("DPS")()
+
+weight = function("q.g", "i", tex="g#s", text="g#s", meaning="weight of a class under DPS")
+
+response_moment = function(
+    "q.Tmoment",
+    "dca",
+    tex=r"\mathbb{E}[T#s^{#1}]",
+    text="E[T#s^#1]",
+    meaning="moment of the response time",
+)
+conditional_variance = function(
+    "q.Tvariance",
+    "dca",
+    tex=r"\mathrm{Var}[T#s \mid #1]",
+    text="Var[T#s(#1)]",
+    meaning="variance of the response time of a job of size x",
+)
+response_tail = function(
+    "q.Ttail",
+    "dcaa",
+    tex=r"\mathbb{P}(\tau#s(#1) > #2)",
+    text="Ptail#s(#1, #2)",
+    meaning="probability that a job of size x stays longer than y",
+)
+unfairness = function(
+    "q.unfairness",
+    "d",
+    tex=r"\Phi#s",
+    text="unfairness#s",
+    meaning="RAQFM unfairness: the variance of a job's service less its equal share",
+)
+
+number_in_system = function(
+    "q.N", "dc", tex=r"\mathbb{E}[N#s]", text="E[N#s]", meaning="mean number in the system"
+)
+number_waiting = function(
+    "q.Nq",
+    "dc",
+    tex=r"\mathbb{E}[Q#s]",
+    text="E[Q#s]",
+    meaning="mean number of jobs whose service has not begun",
+)
+server_share = function(
+    "q.share", "c", tex="P#s", text="share#s", meaning="share of time that the server gives a class"
+)
+idle = function(
+    "q.idle", "", tex=r"P_{\mathrm{idle}}", text="Pidle", meaning="share of time that is idle"
+)()
+residual_life = function(
+    "q.R",
+    "c",
+    tex=r"\bar R#s",
+    text="R#s",
+    meaning="mean remaining time of an uninterrupted service under way",
+)
+residual_work = function(
+    "q.W1",
+    "",
+    tex=r"\mathcal{W}_1",
+    text="W1",
+    meaning="mean remaining work of the job in service, without preemption",
+)()
+found_waiting = function(
+    "q.found",
+    "ii",
+    tex=r"\bar N#s",
+    text="Nfound#s",
+    meaning="mean number of waiting class-i jobs that a class-p job finds",
+)
+arriving_later = function(
+    "q.later",
+    "ii",
+    tex=r"\bar M#s",
+    text="Mlater#s",
+    meaning="mean number of class-i jobs that arrive while a class-p job waits",
+)
+
+service_transform = function(
+    "q.Xstar", "ca", tex=r"\tilde X#s(#1)", text="Xstar#s(#1)", meaning="E[exp(−sX)]"
+)
+wait_transform = function(
+    "q.Wstar", "dca", tex=r"\tilde W#s(#1)", text="Wstar#s(#1)", meaning="E[exp(−sW)]"
+)
+conditional_transform = function(
+    "q.Tstar",
+    "dcaa",
+    tex=r"\tilde T#s(#1 \mid #2)",
+    text="Tstar#s(#1, #2)",
+    meaning="E[exp(−sT)] for a job of size x",
+)
+queue_transform = function(
+    "q.Q", tex="Q(#1)", text="Q(#1)", meaning="generating function of the number present, FCFS"
+)
+busy_transform = function(
+    "q.Bstar", tex=r"\tilde B(#1)", text="Bstar(#1)", meaning="E[exp(−sB)], B a busy period"
+)
+busy_moment = function(
+    "q.B", tex=r"\mathbb{E}[B^{#1}]", text="E[B^#1]", meaning="moment of the busy period"
+)
+started_transform = function(
+    "q.Bxstar",
+    "aa",
+    tex=r"\tilde B(#1 \mid #2)",
+    text="Bxstar(#1, #2)",
+    meaning="E[exp(−sB)] for a busy period that x units of work start",
+)

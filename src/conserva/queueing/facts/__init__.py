@@ -1,0 +1,19 @@
+"""The cited facts. Probability enters the proofs through these alone."""
+
+from conserva.engine.records import Fact
+from conserva.queueing.facts import (
+    blind,
+    conservation,
+    dps,
+    mean_values,
+    preemptive,
+    priority,
+    size_based,
+    transforms,
+)
+
+_SUBJECTS = (conservation, mean_values, priority, transforms, blind, preemptive, size_based, dps)
+
+FACTS: dict[str, Fact] = {
+    fact.id: fact for subject in _SUBJECTS for fact in vars(subject).values() if type(fact) is Fact
+}

@@ -1,0 +1,351 @@
+"""The named disciplines: what choosing one assumes, and which of its formulas are known.
+
+    delta = DISCIPLINES["Delta"]
+    q = Queue(1).under(delta.term(d))
+    assumed = delta.hypotheses(q, d)
+    known = delta.knows(Quantity("E[W]", order=2), q, exponential=True)
+
+`known.term` is then E[W²] in the model, `known.hypotheses` are assumed from there on, and
+`known.lemmas` give its formula. Whatever is wrong or not known raises a ConservaError.
+"""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Mapping
+from dataclasses import dataclass
+from typing import Literal
+
+from conserva.engine.records import Fact, Hypothesis
+from conserva.errors import ConservaError
+from conserva.queueing import symbols
+from conserva.queueing.facts import FACTS
+from conserva.queueing.model import JobClass, Queue
+from conserva.terms import Eq, Expr, Operand, among, as_expr
+
+Kind = Literal["T(x)", "T(u,x)", "Var[T(x)]", "E[W]", "E[T]", "Var[W]", "Var[T]"]
+
+
+@dataclass(frozen=True)
+class Quantity:
+    """Something that a claim asks of a discipline.
+
+    `order` is the n of E[W^n] and E[T^n]. `at` is (x,) or (u, x) for the kinds that take a size.
+    `index` is the class; None means all jobs together, or the one class that there is.
+    """
+
+    kind: Kind
+    order: int = 1
+    index: Expr | None = None
+    at: tuple[Expr, ...] = ()
+
+    def __str__(self) -> str:
+        if self.kind in ("E[W]", "E[T]") and self.order != 1:
+            return f"{self.kind[:-1]}^{self.order}]"
+        return self.kind
+
+    def term(self, q: Queue) -> Expr:
+        """The quantity in the model, under the queue's discipline."""
+        if self.index is not None or q.classes == 1:
+            return self._of(q[1 if self.index is None else self.index])
+        if self.at:
+            raise ConservaError(f"{self} needs a class here: write T[j]")
+        if self.kind in ("Var[W]", "Var[T]"):
+            moment: Kind = "E[W]" if self.kind == "Var[W]" else "E[T]"
+            return Quantity(moment, 2).term(q) - Quantity(moment).term(q) ** 2
+        return q.average(self._of)
+
+    def _of(self, c: JobClass) -> Expr:
+        match self.kind:
+            case "T(x)" | "T(u,x)":
+                return c.T(*self.at)
+            case "Var[T(x)]":
+                return c.variance_given(*self.at)
+            case "E[W]":
+                return c.W(self.order)
+            case "E[T]":
+                return c.response_moment(self.order)
+            case "Var[W]":
+                return c.wait_variance
+            case "Var[T]":
+                return c.response_variance
+
+
+@dataclass(frozen=True)
+class Knowledge:
+    """A quantity's term, the further hypotheses that it needs, and the lemmas that give it."""
+
+    term: Expr
+    hypotheses: tuple[Hypothesis, ...]
+    lemmas: tuple[Fact | str, ...]
+
+
+@dataclass(frozen=True)
+class Source:
+    """Where a formula comes from, and what it needs.
+
+    `lemmas` are ids: of a library result, of a fact, or of a fact's clause as `fact.ps:form`.
+    `moments` is the highest moment of the service time that must be finite.
+    """
+
+    lemmas: tuple[str, ...]
+    moments: int = 2
+    exponential: bool = False
+    single_class: bool = False
+
+
+@dataclass(frozen=True)
+class Discipline:
+    """A way to schedule. `sources` maps a quantity, as `Quantity` prints it, to its sources."""
+
+    name: str
+    title: str
+    symbol: Expr | Callable[..., Expr]
+    kind: str  # the clause that says that it is work-conserving, and of what sort
+    sources: Mapping[str, tuple[Source, ...]]
+    parameters: tuple[str, ...] = ()
+    single_class: bool = True
+    needs_poisson: bool = True
+    needs_density: bool = False
+
+    def term(self, *args: Operand) -> Expr:
+        """The discipline as a value of the model, for `Queue.under`."""
+        if len(args) != len(self.parameters):
+            brackets = f"({', '.join(self.parameters)})" if self.parameters else ", alone"
+            raise ConservaError(f"write {self.name}{brackets}")
+        return self.symbol if isinstance(self.symbol, Expr) else self.symbol(*args)
+
+    def hypotheses(self, q: Queue, *args: Operand) -> tuple[Hypothesis, ...]:
+        """What choosing it assumes, beyond `q.stable()`."""
+        self.term(*args)
+        if self.single_class and q.classes != 1:
+            raise ConservaError(f"{self.name} is known for a single class only")
+        return (
+            *self._constraints(q, [as_expr(arg) for arg in args]),
+            *([q.poisson()] if self.needs_poisson else []),
+            *([q.continuous_density()] if self.needs_density else []),
+        )
+
+    def _constraints(self, q: Queue, args: list[Expr]) -> list[Hypothesis]:
+        return [Hypothesis(among(0, probability, 1)) for probability in args]
+
+    @property
+    def lemmas(self) -> tuple[Fact | str, ...]:
+        """What holds of it whatever is asked: that it is work-conserving, and of what sort."""
+        return (_lemma(self.kind),)
+
+    def knows(
+        self, quantity: Quantity, q: Queue, *, poisson: bool = True, exponential: bool = False
+    ) -> Knowledge:
+        """A quantity in the queue `q`, which is under this discipline's term.
+
+        The flags say whether the queue was declared with Poisson arrivals and exponential service.
+        """
+        sources = self.sources.get(str(quantity), ())
+        if not sources:
+            known = ", ".join(self.sources)
+            raise ConservaError(f"{quantity} is not known under {self.name}; known are {known}")
+        unknown = f"{quantity} under {self.name} is known only for"
+        if self.needs_poisson and not poisson:
+            raise ConservaError(f"{unknown} Poisson arrivals")
+        sources = tuple(s for s in sources if q.classes == 1 or not s.single_class)
+        if not sources:
+            raise ConservaError(f"{unknown} a single class")
+        sources = tuple(s for s in sources if exponential or not s.exponential)
+        if not sources:
+            raise ConservaError(f"{unknown} exponential service (M/M/1)")
+        moments = max(source.moments for source in sources)
+        names = dict.fromkeys([*(name for s in sources for name in s.lemmas), self.kind])
+        return Knowledge(
+            quantity.term(q),
+            (q.finite_moment(moments),) if moments > 2 and not exponential else (),
+            tuple(map(_lemma, names)),
+        )
+
+
+class Weighted(Discipline):
+    """DPS: a weight for each class, or none, which leaves the weights g[j] general."""
+
+    def term(self, *args: Operand) -> Expr:
+        return symbols.DPS
+
+    def _constraints(self, q: Queue, args: list[Expr]) -> list[Hypothesis]:
+        if args and q.classes is None:
+            raise ConservaError("with M classes write DPS alone; the weights are then g[j]")
+        if args and len(args) != q.classes:
+            raise ConservaError(f"DPS needs a weight for each class: {q.classes}, not {len(args)}")
+        given = [(q[k].g, arg) for k, arg in enumerate(args, 1)]
+        return [
+            q.positive_weights(),
+            *(Hypothesis(arg > 0) for arg in args),
+            *(Hypothesis(Eq(g, arg)) for g, arg in given if g is not arg),
+        ]
+
+
+def _lemma(name: str) -> Fact | str:
+    fact, _, clause = name.partition(":")
+    if fact not in FACTS:
+        return name
+    return FACTS[fact][clause] if clause else FACTS[fact]
+
+
+def _means(*lemmas: str) -> dict[str, tuple[Source, ...]]:
+    """The means that follow from T(u; x)."""
+    return dict.fromkeys(("T(u,x)", "T(x)", "E[T]"), (Source(lemmas),))
+
+
+def _waits(mean: tuple[str, ...], *higher: Source) -> dict[str, tuple[Source, ...]]:
+    """A blind discipline: from E[W], E[W²], … come T = W + X and the variances."""
+    sources = {**_means(*mean), "E[W]": (Source(mean),)}
+    lower = mean
+    for order, source in enumerate(higher, 2):
+        lower = (*source.lemmas, *lower)
+        response = (f"fact.variance_bounds:response_{order}", *lower)
+        needs = (order + 1, source.exponential, source.single_class)
+        sources[f"E[W^{order}]"] = (Source(lower, *needs),)
+        sources[f"E[T^{order}]"] = (Source(response, *needs),)
+    return {**sources, "Var[W]": sources["E[W^2]"], "Var[T]": sources["E[T^2]"]}
+
+
+def _one(*lemmas: str, moments: int = 2, exponential: bool = False) -> Source:
+    return Source(lemmas, moments, exponential, single_class=True)
+
+
+def _variances(*sources: Source) -> dict[str, tuple[Source, ...]]:
+    return dict.fromkeys(("Var[T(x)]", "E[T^2]", "Var[T]"), sources)
+
+
+_FORM = "fact.variance_bounds:form"
+_FCFS_MEAN = (_FORM, "fact.pasta:wait", "ayesta.pollaczek_khinchine")
+_BLIND_MEAN = ("fact.variance_bounds:mean", *_FCFS_MEAN)
+_TAKACS = _one("beyond.takacs")
+_DELTA = _one("gupta.delta_moments", exponential=True)
+_BUSY_PERIOD = ("fact.plcfs:moment_2", "fact.plcfs:moment_3", "beyond.takacs", "fact.plcfs:form")
+_LRPT = ("gupta.lrpt_conditional", "fact.lrpt:conditioning")
+
+
+def _blind(
+    name: str, title: str, kind: str, *higher: Source, parameters: tuple[str, ...] = ()
+) -> Discipline:
+    symbol = getattr(symbols, name)
+    return Discipline(name, title, symbol, kind, _waits(_BLIND_MEAN, *higher), parameters)
+
+
+def _by_size(name: str, title: str, **sources: tuple[Source, ...]) -> Discipline:
+    fact = f"fact.{name.lower()}"
+    known = {**_means(f"{fact}:form"), **sources}
+    return Discipline(
+        name, title, getattr(symbols, name), f"{fact}:kind", known, needs_density=True
+    )
+
+
+_DISCIPLINES = (
+    Discipline(
+        "FCFS",
+        "first come, first served",
+        symbols.FCFS,
+        "fact.variance_bounds:fcfs",
+        _waits(_FCFS_MEAN, _TAKACS, _TAKACS, _TAKACS),
+        single_class=False,
+        needs_poisson=False,
+    ),
+    _blind(
+        "LCFS",
+        "last come, first served",
+        "fact.variance_bounds:lcfs",
+        _one("fact.impolite:lcfs", "fact.impolite:second_moment"),
+    ),
+    _blind("ROS", "random order of service", "fact.ros:kind", _one("fact.ros:second_moment")),
+    _blind(
+        "RI",
+        "random insertion",
+        "fact.random_insertion:kind",
+        _one("fact.random_insertion:moments", "fact.ros:second_moment"),
+    ),
+    _blind("RAP", "random assigned priority", "fact.rap:kind", _one("fact.rap:second_moment")),
+    _blind(
+        "Impolite",
+        "an arrival joins the head of the queue with probability p",
+        "fact.impolite:kind",
+        _one("fact.impolite:second_moment"),
+        parameters=("p",),
+    ),
+    _blind(
+        "Delta",
+        "the server takes the first job with probability δ, and else the last",
+        "fact.delta_transform:kind",
+        _DELTA,
+        _DELTA,
+        parameters=("delta",),
+    ),
+    _blind(
+        "TwoLevel",
+        "an arrival gets the higher of two priorities with probability p",
+        "fact.priority_second_moments:two_level_kind",
+        _one("fact.priority_second_moments:two_level"),
+        parameters=("p",),
+    ),
+    Discipline(
+        "PS",
+        "processor sharing",
+        symbols.PS,
+        "fact.ps:kind",
+        _means("fact.ps:form") | _variances(_one("gupta.ps_variance", "fact.ps", exponential=True)),
+        single_class=False,
+    ),
+    Discipline(
+        "PLCFS",
+        "preemptive last come, first served",
+        symbols.PLCFS,
+        "fact.plcfs:kind",
+        {
+            **_means("fact.plcfs:form"),
+            **dict.fromkeys(("E[T^2]", "Var[T]"), (_one("gupta.plcfs", *_BUSY_PERIOD),)),
+            "E[T^3]": (_one(*_BUSY_PERIOD, moments=3),),
+        },
+        single_class=False,
+    ),
+    Discipline("FB", "foreground–background", symbols.FB, "fact.fb:kind", _means("fact.fb:form")),
+    _by_size("SJF", "shortest job first", **{"E[W]": (_one("fact.sjf:mean_wait"),)}),
+    _by_size("PSJF", "preemptive shortest job first"),
+    _by_size("SRPT", "shortest remaining processing time"),
+    Discipline(
+        "LRPT",
+        "longest remaining processing time",
+        symbols.LRPT,
+        "fact.lrpt:kind",
+        dict.fromkeys(("T(x)", "E[T]"), (_one("gupta.lrpt", exponential=True), _one(_LRPT[0])))
+        | _variances(_one("gupta.lrpt", exponential=True), _one(*_LRPT, moments=3)),
+    ),
+    Discipline(
+        "Priority",
+        "non-preemptive priority, class 1 first",
+        symbols.Priority,
+        "fact.tagged_job:kind",
+        _waits(
+            (_FORM, "lui.cobham", "lui.residual"), Source(("fact.priority_second_moments:classes",))
+        ),
+        single_class=False,
+    ),
+    Discipline(
+        "PreemptivePriority",
+        "preemptive-resume priority, class 1 first",
+        symbols.PreemptivePriority,
+        "fact.preemptive_priority:kind",
+        _means("fact.preemptive_priority:form"),
+        single_class=False,
+    ),
+    Weighted(
+        "DPS",
+        "discriminatory processor sharing",
+        symbols.DPS,
+        "fact.dps_equations:kind",
+        {
+            **_means("fact.dps_equations:response", "dps.conservation", "dps.bias"),
+            "E[T]": (Source(("fact.dps_exponential:means",), exponential=True),),
+        },
+        parameters=("g1", "…"),
+        single_class=False,
+    ),
+)
+
+DISCIPLINES: dict[str, Discipline] = {discipline.name: discipline for discipline in _DISCIPLINES}

@@ -1,0 +1,153 @@
+"""Priority among classes, class 1 first and FCFS within a class."""
+
+from conserva.engine.records import Clause, Fact
+from conserva.queueing.facts.common import blind_kind, kind, poisson_queue, probability
+from conserva.queueing.model import JobClass, Queue
+from conserva.queueing.references import (
+    FUHRMANN_ILIADIS,
+    GUPTA,
+    KESTEN_RUNNENBURG,
+    KLEINROCK,
+    LUI,
+)
+from conserva.queueing.symbols import (
+    RAP,
+    PreemptivePriority,
+    Priority,
+    TwoLevel,
+    arriving_later,
+    found_waiting,
+    i,
+    j,
+    residual_work,
+)
+from conserva.terms import E, Eq, Expr, Integral, Operand, Sum, among, define, for_all, reals
+
+p, y = reals("p y")
+q = Queue(discipline=Priority)
+single = Queue(1)
+
+sigma = define(
+    "q.sigma",
+    "i",
+    lambda k: Sum(q[i].rho, (i, 1, k)),
+    tex=r"\sigma#s",
+    text="sigma#s",
+    meaning="load of the classes up to k",
+)
+
+
+def moment_rate(order: int, last: Operand) -> Expr:
+    """Σ λ_i E[X_i^order] over the classes up to the last."""
+    return Sum(q[i].lam * q[i].moment(order), (i, 1, last))
+
+
+def _components(c: JobClass) -> Expr:
+    ahead = Sum(E(q[i].X) * found_waiting(i, c.index), (i, 1, c.index))
+    overtaking = Sum(E(q[i].X) * arriving_later(i, c.index), (i, 1, c.index - 1))
+    return residual_work + ahead + overtaking
+
+
+tagged_job = Fact(
+    "fact.tagged_job",
+    "The wait of a tagged job under non-preemptive priority",
+    (LUI.at(),),
+    (
+        Clause("components", poisson_queue(q), q.each(lambda c: Eq(c.W(), _components(c)))),
+        Clause(
+            "ahead",
+            poisson_queue(q),
+            q.each(
+                lambda c: for_all(i, among(1, i, j), Eq(found_waiting(i, j), q[i].lam * q[i].W()))
+            ),
+        ),
+        Clause(
+            "overtaking",
+            poisson_queue(q),
+            q.each(
+                lambda c: for_all(i, among(1, i, j - 1), Eq(arriving_later(i, j), q[i].lam * c.W()))
+            ),
+        ),
+        blind_kind(q),
+    ),
+    "It waits for the job in service, the jobs ahead of it, and the later jobs that overtake it.",
+)
+
+
+def _second_moment(
+    loads: tuple[Expr, Expr], seconds: tuple[Expr, Expr], second: Expr, third: Expr
+) -> Expr:
+    """E[W²] at one level of priority.
+
+    `loads` and `seconds` are Σ ρ and Σ λE[X²], above the level and then down to it; `second` and
+    `third` are Σ λE[X²] and Σ λE[X³] over all jobs.
+    """
+    above, through = 1 - loads[0], 1 - loads[1]
+    return (
+        third / (3 * above**2 * through)
+        + seconds[1] * second / (2 * above**2 * through**2)
+        + seconds[0] * second / (2 * above**3 * through)
+    )
+
+
+def class_second_moment(k: Expr) -> Expr:
+    """Kesten and Runnenburg's E[W²] for class k."""
+    seconds = moment_rate(2, k - 1), moment_rate(2, k)
+    return _second_moment(
+        (sigma(k - 1), sigma(k)), seconds, moment_rate(2, q.M), moment_rate(3, q.M)
+    )
+
+
+def level_second_moment(above: Operand, through: Operand) -> Expr:
+    """The same when one class is split at random: these shares lie above and down to the level."""
+    c = single[1]
+    second, third = c.lam * c.moment(2), c.lam * c.moment(3)
+    loads = above * c.rho, through * c.rho
+    return _second_moment(loads, (above * second, through * second), second, third)
+
+
+priority_second_moments = Fact(
+    "fact.priority_second_moments",
+    "Second moments of the wait under non-preemptive priority",
+    (KESTEN_RUNNENBURG.at(), GUPTA.at("§III-D"), FUHRMANN_ILIADIS.at()),
+    (
+        Clause(
+            "classes",
+            poisson_queue(q, 3),
+            q.each(lambda c: Eq(c.W(2), class_second_moment(c.index))),
+        ),
+        Clause(
+            "two_level",
+            (*poisson_queue(single, 3), probability(p)),
+            Eq(
+                single.under(TwoLevel(p))[1].W(2),
+                p * level_second_moment(0, p) + (1 - p) * level_second_moment(p, 1),
+            ),
+        ),
+        Clause(
+            "continuum",
+            poisson_queue(single, 3),
+            Eq(single.under(RAP)[1].W(2), Integral(level_second_moment(y, y), (y, 0, 1))),
+        ),
+        blind_kind(single.under(TwoLevel(p)), probability(p), name="two_level_kind"),
+    ),
+    "Where one class is split into levels at random, the formula is averaged over the levels.",
+)
+
+_preemptive = q.under(PreemptivePriority)
+
+
+def _time_to_serve(c: JobClass, attained: Expr, _: Expr) -> Expr:
+    above, through = 1 - sigma(c.index - 1), 1 - sigma(c.index)
+    return attained / above + moment_rate(2, c.index) / (2 * above * through)
+
+
+preemptive_priority = Fact(
+    "fact.preemptive_priority",
+    "Preemptive-resume priority",
+    (KLEINROCK.at(),),
+    (
+        Clause("form", poisson_queue(q), _preemptive.form(_time_to_serve).formula),
+        kind(_preemptive.work_conserving(), _preemptive.non_anticipating(), given=q.stable()),
+    ),
+)

@@ -1,0 +1,111 @@
+"""The named service laws, each as hypotheses on a class's service time."""
+
+from __future__ import annotations
+
+from collections.abc import Callable
+from dataclasses import dataclass
+
+from conserva.engine.records import Hypothesis
+from conserva.errors import ConservaError
+from conserva.queueing.model import JobClass
+from conserva.terms import (
+    And,
+    Eq,
+    Expr,
+    Formula,
+    HasDensity,
+    Operand,
+    Var,
+    as_expr,
+    exp,
+    factorial,
+    for_all,
+    is_integer,
+    oo,
+    subterms,
+)
+
+
+@dataclass(frozen=True)
+class ServiceLaw:
+    """A family of distributions.
+
+    `constraints` takes the parameters. `law` takes the class, a variable for the size that the
+    parameters do not mention, and the parameters.
+    """
+
+    name: str
+    parameters: tuple[str, ...]
+    constraints: Callable[..., tuple[Formula, ...]]
+    law: Callable[..., Formula]
+
+    def hypotheses(self, c: JobClass, *args: Operand) -> tuple[Hypothesis, ...]:
+        """The parameters' constraints, and last the law itself. Bad arguments: ConservaError."""
+        if len(args) != len(self.parameters):
+            raise ConservaError(f"write {self.name}({', '.join(self.parameters)})")
+        values = [as_expr(arg) for arg in args]
+        size = Var("x")
+        while any(size in value.free for value in values):
+            size = Var(size.name + "'")
+        words = f"{c.X!r} ~ {self.name}({', '.join(map(repr, values))})"
+        law = Hypothesis(self.law(c, size, *values), words)
+        return (*map(Hypothesis, self.constraints(*values)), law)
+
+
+def _exponential(c: JobClass, x: Var, rate: Expr) -> Formula:
+    """The facts about exponential service speak of the class's μ, so the law also fixes that."""
+    law = HasDensity(c.law, rate * exp(-rate * x), (x, 0, oo))
+    return law if c.mu in subterms(rate) else And(law, Eq(c.mu, rate))
+
+
+def _deterministic(c: JobClass, x: Var, d: Expr) -> Formula:
+    return And(for_all(x, x < d, Eq(c.Fbar(x), 1)), Eq(c.Fbar(d), 0))
+
+
+def _gamma(c: JobClass, x: Var, shape: Expr, rate: Expr) -> Formula:
+    density = rate**shape * x ** (shape - 1) * exp(-rate * x) / factorial(shape - 1)
+    return HasDensity(c.law, density, (x, 0, oo))
+
+
+def _whole_phases(k: Expr, rate: Expr) -> tuple[Formula, ...]:
+    if not is_integer(k):
+        raise ConservaError(
+            "Erlang needs a whole number of phases: declare it with `integer`, or use Gamma"
+        )
+    return k >= 1, rate > 0
+
+
+def _uniform(c: JobClass, x: Var, a: Expr, b: Expr) -> Formula:
+    return HasDensity(c.law, 1 / (b - a), (x, a, b))
+
+
+def _hyperexponential(c: JobClass, x: Var, p: Expr, rate1: Expr, rate2: Expr) -> Formula:
+    density = p * rate1 * exp(-rate1 * x) + (1 - p) * rate2 * exp(-rate2 * x)
+    return HasDensity(c.law, density, (x, 0, oo))
+
+
+def _pareto(c: JobClass, x: Var, alpha: Expr, minimum: Expr) -> Formula:
+    return HasDensity(c.law, alpha * minimum**alpha / x ** (alpha + 1), (x, minimum, oo))
+
+
+def _positive(*values: Expr) -> tuple[Formula, ...]:
+    return tuple(value > 0 for value in values)
+
+
+SERVICE_LAWS: dict[str, ServiceLaw] = {
+    law.name: law
+    for law in (
+        ServiceLaw("Exponential", ("rate",), _positive, _exponential),
+        ServiceLaw("Deterministic", ("d",), _positive, _deterministic),
+        ServiceLaw("Erlang", ("k", "rate"), _whole_phases, _gamma),
+        ServiceLaw("Gamma", ("shape", "rate"), _positive, _gamma),
+        ServiceLaw("Uniform", ("a", "b"), lambda a, b: (a >= 0, a < b), _uniform),
+        ServiceLaw(
+            "Hyperexponential",
+            ("p", "rate1", "rate2"),
+            lambda p, *rates: (p >= 0, p <= 1, *_positive(*rates)),
+            _hyperexponential,
+        ),
+        ServiceLaw("Pareto", ("alpha", "minimum"), _positive, _pareto),
+    )
+}
