@@ -20,6 +20,7 @@ from conserva.errors import ConservaError
 from conserva.queueing import symbols
 from conserva.queueing.facts import FACTS
 from conserva.queueing.model import JobClass, Queue
+from conserva.queueing.service import ServiceLaw
 from conserva.terms import Eq, Expr, Operand, among, as_expr
 
 Kind = Literal["T(x)", "T(u,x)", "Var[T(x)]", "E[W]", "E[T]", "Var[W]", "Var[T]"]
@@ -114,16 +115,29 @@ class Discipline:
             raise ConservaError(f"write {self.name}{brackets}")
         return self.symbol if isinstance(self.symbol, Expr) else self.symbol(*args)
 
-    def hypotheses(self, q: Queue, *args: Operand) -> tuple[Hypothesis, ...]:
-        """What choosing it assumes, beyond `q.stable()`."""
+    def hypotheses(
+        self, q: Queue, *args: Operand, law: ServiceLaw | None = None
+    ) -> tuple[Hypothesis, ...]:
+        """What choosing it assumes, beyond `q.stable()`.
+
+        Pass the service `law` if one is chosen: a discipline that ranks by size assumes a
+        continuous density, which would contradict some laws.
+        """
         self.term(*args)
         if self.single_class and q.classes != 1:
             raise ConservaError(f"{self.name} is known for a single class only")
         return (
             *self._constraints(q, [as_expr(arg) for arg in args]),
             *([q.poisson()] if self.needs_poisson else []),
-            *([q.continuous_density()] if self.needs_density else []),
+            *([self._no_ties(q, law)] if self.needs_density else []),
         )
+
+    def _no_ties(self, q: Queue, law: ServiceLaw | None) -> Hypothesis:
+        if law is None or law.continuous_density:
+            return q.continuous_density()
+        if not law.atomless:
+            raise ConservaError(f"{self.name} is not known for {law.name} service: sizes tie")
+        return q.atomless()
 
     def _constraints(self, q: Queue, args: list[Expr]) -> list[Hypothesis]:
         return [Hypothesis(among(0, probability, 1)) for probability in args]
@@ -232,7 +246,7 @@ def _blind(
 
 def _by_size(name: str, title: str, **sources: tuple[Source, ...]) -> Discipline:
     fact = f"fact.{name.lower()}"
-    known = {**_means(f"{fact}:form"), **sources}
+    known = {**_means(f"{fact}:form", f"{fact}:atomless"), **sources}
     return Discipline(
         name, title, getattr(symbols, name), f"{fact}:kind", known, needs_density=True
     )
@@ -305,7 +319,11 @@ _DISCIPLINES = (
         single_class=False,
     ),
     Discipline("FB", "foreground–background", symbols.FB, "fact.fb:kind", _means("fact.fb:form")),
-    _by_size("SJF", "shortest job first", **{"E[W]": (_one("fact.sjf:mean_wait"),)}),
+    _by_size(
+        "SJF",
+        "shortest job first",
+        **{"E[W]": (_one("fact.sjf:mean_wait", "fact.sjf:atomless_mean_wait"),)},
+    ),
     _by_size("PSJF", "preemptive shortest job first"),
     _by_size("SRPT", "shortest remaining processing time"),
     Discipline(

@@ -320,6 +320,10 @@ class Queue:
         """Work-conserving, non-preemptive, and in an order that service times do not affect."""
         return Hypothesis(Predicate(symbols.BLIND, self.discipline))
 
+    def atomless(self) -> Hypothesis:
+        law = self.each(lambda c: Continuous(c.Fbar(x), [x], x > 0))
+        return Hypothesis(law, "no two jobs have the same size")
+
     def positive_weights(self) -> Hypothesis:
         return Hypothesis(self.each(lambda c: c.g > 0))
 

@@ -31,13 +31,16 @@ class ServiceLaw:
     """A family of distributions.
 
     `constraints` takes the parameters. `law` takes the class, a variable for the size that the
-    parameters do not mention, and the parameters.
+    parameters do not mention, and the parameters. A law without `continuous_density` on (0, ∞)
+    contradicts `Queue.continuous_density`, so the two must never be assumed together.
     """
 
     name: str
     parameters: tuple[str, ...]
     constraints: Callable[..., tuple[Formula, ...]]
     law: Callable[..., Formula]
+    continuous_density: bool = True
+    atomless: bool = True
 
     def hypotheses(self, c: JobClass, *args: Operand) -> tuple[Hypothesis, ...]:
         """The parameters' constraints, and last the law itself. Bad arguments: ConservaError."""
@@ -96,16 +99,25 @@ SERVICE_LAWS: dict[str, ServiceLaw] = {
     law.name: law
     for law in (
         ServiceLaw("Exponential", ("rate",), _positive, _exponential),
-        ServiceLaw("Deterministic", ("d",), _positive, _deterministic),
+        ServiceLaw(
+            "Deterministic",
+            ("d",),
+            _positive,
+            _deterministic,
+            continuous_density=False,
+            atomless=False,
+        ),
         ServiceLaw("Erlang", ("k", "rate"), _whole_phases, _gamma),
         ServiceLaw("Gamma", ("shape", "rate"), _positive, _gamma),
-        ServiceLaw("Uniform", ("a", "b"), lambda a, b: (a >= 0, a < b), _uniform),
+        ServiceLaw(
+            "Uniform", ("a", "b"), lambda a, b: (a >= 0, a < b), _uniform, continuous_density=False
+        ),
         ServiceLaw(
             "Hyperexponential",
             ("p", "rate1", "rate2"),
             lambda p, *rates: (p >= 0, p <= 1, *_positive(*rates)),
             _hyperexponential,
         ),
-        ServiceLaw("Pareto", ("alpha", "minimum"), _positive, _pareto),
+        ServiceLaw("Pareto", ("alpha", "minimum"), _positive, _pareto, continuous_density=False),
     )
 }

@@ -1,7 +1,7 @@
 """Disciplines that rank jobs by size, remaining size or age, in the M/G/1 queue.
 
-The clause `form` gives T(u; x) with integrals against dF. The clause `density` is the same with
-f(t) dt, and so only where no argument of f is negative.
+The clause `form` gives T(u; x) with integrals against dF, and `atomless` gives it for laws whose
+density jumps. `density` has f(t) dt for dF(t), and so holds where no argument of f is negative.
 """
 
 from collections.abc import Callable
@@ -17,6 +17,7 @@ t, u, x, z = reals("t u x z")
 q = Queue(1)
 c = q[1]
 _with_density = (*poisson_queue(q), q.continuous_density())
+_without_ties = (*poisson_queue(q), q.atomless())
 
 # The integral of a term in t over the sizes up to a limit.
 Running = Callable[[Expr, Expr], Expr]
@@ -33,8 +34,10 @@ def _against_density(body: Expr, limit: Expr) -> Expr:
 def _clauses(discipline: Expr, time_to_serve: Callable[[Running], Expr]) -> tuple[Clause, ...]:
     ranked = q.under(discipline)
     by_density = Eq(ranked[1].T(u, x), time_to_serve(_against_density))
+    form = ranked.form(lambda *_: time_to_serve(_against_law)).formula
     return (
-        Clause("form", _with_density, ranked.form(lambda *_: time_to_serve(_against_law)).formula),
+        Clause("form", _with_density, form),
+        Clause("atomless", _without_ties, form),
         Clause("density", _with_density, for_all([u, x], among(0, u, x), by_density)),
         kind(ranked.work_conserving()),
     )
@@ -67,17 +70,16 @@ srpt = Fact(
     _clauses(SRPT, _srpt),
 )
 
+_sjf_mean_wait = Eq(c.under(SJF).W(), c.dF(_sjf_wait(_against_law), (x, 0, oo)))
+
 sjf = Fact(
     "fact.sjf",
     "Shortest job first, without preemption",
     (KLEINROCK.at(), WIERMAN.at()),
     (
         *_clauses(SJF, lambda running: u + _sjf_wait(running)),
-        Clause(
-            "mean_wait",
-            _with_density,
-            Eq(c.under(SJF).W(), c.dF(_sjf_wait(_against_law), (x, 0, oo))),
-        ),
+        Clause("mean_wait", _with_density, _sjf_mean_wait),
+        Clause("atomless_mean_wait", _without_ties, _sjf_mean_wait),
     ),
 )
 
