@@ -1,0 +1,63 @@
+"""When a term is a real number."""
+
+from functools import cache
+
+from conserva.terms import (
+    FALSE,
+    Binder,
+    Builtin,
+    Defined,
+    Expr,
+    Formula,
+    Infinity,
+    Ne,
+    Number,
+    Pow,
+    Random,
+    oo,
+)
+
+
+def defined(*terms: Expr) -> list[Formula]:
+    """Conditions that together hold exactly when all the terms are defined."""
+    return [condition for term in terms for condition in _conditions(term.core)]
+
+
+@cache
+def _conditions(term: Expr) -> tuple[Formula, ...]:
+    own: list[Formula] = []
+    match term:
+        case Infinity() | Random():
+            return (FALSE,)
+        case Binder():
+            return (Defined(term),)
+        case Pow(Number(base), Number(exponent)) if base > 0 or (
+            base < 0 and exponent.denominator == 1
+        ):
+            pass
+        case Pow(base, Number(exponent)):
+            if exponent.denominator != 1:
+                own = [base > 0 if exponent < 0 else base >= 0]
+            elif exponent < 0:
+                own = [Ne(base, 0)]
+        case Pow():
+            own = [Defined(term)]
+        case Builtin("log", (argument,)):
+            own = [argument > 0]
+        case Builtin("factorial", (argument,)):
+            own = [argument > -1]
+    return tuple(dict.fromkeys([*defined(*term.args), *(formula.core for formula in own)]))
+
+
+def ends(lo: Expr, hi: Expr) -> list[Formula]:
+    """Each end of a range is a number, or infinite on its own side."""
+    return (defined(lo) if lo is not -oo else []) + (defined(hi) if hi is not oo else [])
+
+
+def ordered(lo: Expr, hi: Expr, strictly: bool = False) -> list[Formula]:
+    """lo <= hi, or lo < hi, for ends that may be infinite."""
+    if lo is -oo or hi is oo or (lo is hi and not strictly and not isinstance(lo, Infinity)):
+        return ends(lo, hi)
+    if lo is hi and not strictly:
+        return []
+    return [lo < hi if strictly else lo <= hi]

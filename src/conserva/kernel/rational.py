@@ -1,0 +1,149 @@
+"""Exact rational functions of atoms, an atom being any term that is not made by + − × ÷.
+
+Two terms with the same normal form are equal wherever both are defined. That holds under
+binders too, so an atom's own arguments are put in normal form first.
+"""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+from fractions import Fraction
+from functools import cache
+from math import comb
+from typing import Any
+
+from flint import fmpq, fmpq_mpoly_ctx
+
+from conserva.kernel.theorem import require
+from conserva.terms import ONE, Add, Expr, Mul, Number, Pow, product, total
+
+MAX_TERMS = 2_000_000
+MAX_DEGREE = 10_000
+MAX_BITS = 1_000_000
+_TOO_LARGE = "the polynomial is too large"
+
+Polynomial = Any  # flint's fmpq_mpoly
+
+
+def is_arithmetic(term: Expr) -> bool:
+    if isinstance(term, Pow):
+        return isinstance(term.exponent, Number) and term.exponent.value.denominator == 1
+    return isinstance(term, Add | Mul | Number)
+
+
+@cache
+def atoms(term: Expr) -> tuple[Expr, ...]:
+    """The atoms as they are written."""
+    if not is_arithmetic(term):
+        return (term,)
+    return tuple(dict.fromkeys([atom for arg in term.args for atom in atoms(arg)]))
+
+
+@cache
+def _normal_atom(atom: Expr) -> Expr:
+    return atom.with_args(tuple(map(normal, atom.args)))
+
+
+class Field:
+    """The rational functions of the atoms of some terms."""
+
+    def __init__(self, terms: Sequence[Expr]) -> None:
+        found = {_normal_atom(atom): None for term in terms for atom in atoms(term)}
+        self.atoms = sorted(found, key=lambda atom: atom.digest)
+        self.ring = fmpq_mpoly_ctx.get(("a", len(self.atoms)), "lex")
+        self._one = self.ring.constant(1)
+        generators = zip(self.atoms, self.ring.gens(), strict=True)
+        self._known = {atom: (generator, self._one) for atom, generator in generators}
+
+    def fraction(self, term: Expr) -> tuple[Polynomial, Polynomial]:
+        """Numerator and denominator, in lowest terms."""
+        if term not in self._known:
+            self._known[term] = self._evaluate(term)
+        return self._known[term]
+
+    def _evaluate(self, term: Expr) -> tuple[Polynomial, Polynomial]:
+        if not is_arithmetic(term):
+            return self._known[_normal_atom(term)]
+        if isinstance(term, Number):
+            return self.ring.constant(fmpq(*term.value.as_integer_ratio())), self._one
+        top, bottom = self.fraction(term.args[0])
+        if isinstance(term, Pow):
+            exponent = term.exponent.label
+            if exponent < 0:
+                require(not top.is_zero(), "division by zero")
+                top, bottom = bottom, top
+            return _power(top, abs(exponent)), _power(bottom, abs(exponent))
+        for arg in term.args[1:]:
+            over, under = self.fraction(arg)
+            if isinstance(term, Mul):
+                top, bottom = _times(top, over), _times(bottom, under)
+            elif under == bottom:
+                top = top + over
+            else:
+                common = bottom.gcd(under)
+                under = under / common
+                top = _times(top, under) + _times(over, bottom / common)
+                bottom = _times(bottom, under)
+            if not bottom.is_one():
+                common = top.gcd(bottom) * bottom.leading_coefficient()
+                top, bottom = top / common, bottom / common
+        return top, bottom
+
+    def term(self, polynomial: Polynomial) -> Expr:
+        """The polynomial as a sum of monomials, each with its coefficient first."""
+        monomials = []
+        for exponents, coefficient in polynomial.terms():
+            powers = [power(self.atoms[n], int(e)) for n, e in enumerate(exponents) if e]
+            monomials.append(
+                product(powers if coefficient == 1 else [number(coefficient), *powers])
+            )
+        return total(monomials)
+
+    def factors(self, polynomial: Polynomial) -> tuple[Any, list[tuple[Expr, int]]]:
+        """A constant, and the irreducible factors, each with leading coefficient 1."""
+        factors = polynomial.factor()[1] if not polynomial.is_constant() else []
+        monic = [(self.term(f / f.leading_coefficient()), int(count)) for f, count in factors]
+        return polynomial.leading_coefficient(), sorted(monic, key=lambda pair: pair[0].digest)
+
+
+def _times(left: Polynomial, right: Polynomial) -> Polynomial:
+    require(len(left) * len(right) <= MAX_TERMS, _TOO_LARGE)
+    return left * right
+
+
+def _power(base: Polynomial, exponent: int) -> Polynomial:
+    if exponent > 1 and not base.is_zero() and not base.is_one():
+        bits = max(coefficient.height_bits() for coefficient in base.coeffs())
+        require(exponent * max(base.total_degree(), 1) <= MAX_DEGREE, _TOO_LARGE)
+        require(exponent * bits <= MAX_BITS, _TOO_LARGE)
+        require(comb(exponent + len(base) - 1, exponent) * exponent <= MAX_TERMS, _TOO_LARGE)
+    return base**exponent
+
+
+def number(value: Any) -> Number:
+    return Number(int(value.p) if value.q == 1 else Fraction(int(value.p), int(value.q)))
+
+
+def power(base: Expr, exponent: int) -> Expr:
+    return base if exponent == 1 else Pow(base, exponent)
+
+
+@cache
+def normal(term: Expr) -> Expr:
+    """A polynomial, times the reciprocals of the irreducible factors of the denominator."""
+    if isinstance(term, Number):
+        return term
+    if not is_arithmetic(term):
+        return _normal_atom(term)
+    field = Field([term])
+    top, bottom = field.fraction(term)
+    if bottom.is_one():
+        return field.term(top)
+    constant, factors = field.factors(bottom)
+    numerator = field.term(top / constant)
+    reciprocals = [Pow(factor, -count) for factor, count in factors]
+    return product(reciprocals if numerator is ONE else [numerator, *reciprocals])
+
+
+def difference(lhs: Expr, rhs: Expr) -> Expr:
+    return normal(Add(lhs, Mul(-1, rhs)))
