@@ -6,7 +6,7 @@ from collections.abc import Iterator, Sequence
 from itertools import chain, count
 from typing import Any
 
-from conserva.terms.base import T, Term, replace, subterms
+from conserva.terms.base import T, Term, replace, subterms, transform
 from conserva.terms.binders import (
     ENGINE_MARK,
     KERNEL_MARK,
@@ -18,6 +18,7 @@ from conserva.terms.binders import (
 )
 from conserva.terms.building import RANDOM_NAME
 from conserva.terms.expressions import ZERO, Expr, Named, Random, Signature, Var, oo
+from conserva.terms.formulas import ForAll
 
 MODEL_PREFIX = "q."
 
@@ -109,8 +110,23 @@ def _name_binders(term: Term, taken: frozenset[str]) -> Any:
         return term.bind([size], [inside], *term.args[1:])
     variables = _choose_variables(term, taken)
     taken |= {variable.name for variable in variables}
-    parts = [_name_binders(term.at(*variables, part=n), taken) for n in range(term.scoped)]
-    return term.bind(variables, parts, *outside)
+    renamed = {v for v, name in zip(variables, term.label.names, strict=True) if v.name != name}
+    parts = [_showing(renamed, term.at(*variables, part=n)) for n in range(term.scoped)]
+    return term.bind(variables, [_name_binders(part, taken) for part in parts], *outside)
+
+
+def _showing(variables: set[Var], term: Term) -> Term:
+    """Unfold the abbreviations that hide these variables, having been defined by other names."""
+
+    def unfold(part: Term) -> Term | None:
+        if part.free.isdisjoint(variables):
+            return part
+        if not isinstance(part, Named):
+            return None
+        hidden = part.free.difference(*[argument.free for argument in part.arguments])
+        return None if hidden.isdisjoint(variables) else _showing(variables, part.body)
+
+    return transform(term, unfold)
 
 
 def _choose_variables(binder: Binder, taken: frozenset[str]) -> list[Var]:
@@ -127,10 +143,18 @@ def _choose_variables(binder: Binder, taken: frozenset[str]) -> list[Var]:
         names = ("",)
     unavailable = {*taken, *clashing, *names}
     variables = []
-    for name in names:
+    for position, name in enumerate(names):
         if name and name not in clashing:
             variables.append(Var(name, binder.label.integer))
         else:
-            variables.append(_fresh("", binder.label.integer, unavailable))
+            wish = "u" if _precedes_a_real(binder, position) else ""
+            variables.append(_fresh(wish, binder.label.integer, unavailable))
         clashing.add(variables[-1].name)
     return variables
+
+
+def _precedes_a_real(binder: Binder, position: int) -> bool:
+    """Whether this is the first of two real variables bound together, which are u and x."""
+    inner = binder.args[0]
+    in_a_row = isinstance(binder, ForAll) and isinstance(inner, ForAll) and not inner.label.integer
+    return not binder.label.integer and (in_a_row or position < binder.binds - 1)

@@ -110,10 +110,22 @@ def _list(formula: Formula) -> list[Piece]:
     return sentence(formula) if isinstance(formula, And) else _clause(formula)
 
 
+def _last(formula: Formula) -> list[Piece]:
+    """The formula where no further condition follows, which a region could seem to include."""
+    return sentence(formula) if isinstance(formula, Continuous) else _list(formula)
+
+
+def _conjuncts(formula: Formula) -> list[Formula]:
+    if not isinstance(formula, And) or formula is TRUE:
+        return [formula]
+    return [conjunct for part in formula.args for conjunct in _conjuncts(part)]
+
+
 def _conjunction(formula: And) -> list[Piece]:
     parts: list[list[Piece]] = []
-    for part in formula.args:
-        pieces = _list(part)
+    conjuncts = _conjuncts(formula)
+    for position, part in enumerate(conjuncts, 1):
+        pieces = _last(part) if position == len(conjuncts) else _clause(part)
         chain = _linked(parts[-1][0], pieces[0]) if parts and len(parts[-1]) == 1 else None
         if chain and len(pieces) == 1:
             parts[-1] = [chain]
@@ -141,7 +153,7 @@ def _universal(formula: ForAll) -> list[Piece]:
     statement: Formula = body
     if isinstance(body, Implies) and body.consequence is not FALSE:
         region, statement = body.condition, body.consequence
-    said = sentence(statement) if isinstance(statement, ForAll) else _list(statement)
+    said = sentence(statement) if isinstance(statement, ForAll) else _last(statement)
     if isinstance(statement, ForAll):
         said.append(",")
     return [*said, *_range(variables, region)]
