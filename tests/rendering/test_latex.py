@@ -60,6 +60,7 @@ job = q[j]
         (q.under(Var("pi1"))[j].T(x), r"T_j^{\pi_1}(x)"),
         (q.under(FCFS)[j].W(2), r"\mathbb{E}[(W_j^{\mathrm{FCFS}})^{2}]"),
         (q.under(FCFS)[j].U ** 2, r"(\bar U_j^{\mathrm{FCFS}})^2"),
+        (q.work_conserving().formula, r"\text{the discipline is work-conserving}"),
         (job.W(), r"\mathbb{E}[W_j]"),
         (q.finite_moment(2).formula, r"\mathbb{E}[X_j^2] < \infty, \quad j = 1,\dots,M"),
     ],

@@ -71,6 +71,7 @@ def test_nothing_overflows(tmp_path, document_class, width, size):
         pytest.skip("IEEEtran is not installed")
     page, rng = Page(width, size), random.Random(width)
     chains = [conservation_chain(), shortest_remaining_chain(), rational_chain()]
+    chains.append((x, [("=", 7**120 * x / 3**150)]))
     chains += [(random_expression(rng, 2), [("=", random_expression(rng, 5))]) for _ in range(40)]
     hypotheses = [q.exponential(), q.continuous_density(), q.smooth_in_size(), q.non_preemptive()]
     displays = [display(page.formula(each.formula)) for each in hypotheses]

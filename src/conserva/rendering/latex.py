@@ -18,6 +18,8 @@ from conserva.terms.wording import FOR, Chain, IndexRange, Interval, Piece, sent
 
 RELATIONS = {"=": "=", "!=": r"\ne", "<": "<", "<=": r"\le", ">": ">", ">=": r"\ge", ":=": ":="}
 
+_TEXT_RUN = re.compile(r"(?:\\text\{[^{}]*\}){2,}")
+
 
 def to_latex(
     term: Term,
@@ -29,7 +31,8 @@ def to_latex(
     """The term on one line, without delimiters; `inline` sizes it for running text."""
     term = with_names(term)
     setter = typesetter_for([term], Context(single_class, discipline), notation or Notation())
-    return sealed(marked(term, setter, TEXT if inline else DISPLAY))
+    tex = sealed(marked(term, setter, TEXT if inline else DISPLAY))
+    return _TEXT_RUN.sub(lambda run: run[0].replace(r"}\text{", ""), tex)
 
 
 def typesetter_for(terms: Sequence[Term], context: Context, notation: Notation) -> Typesetter:
@@ -48,7 +51,7 @@ def marked(term: Term, setter: Typesetter, style: int = DISPLAY) -> str:
     """The LaTeX of a term that `with_names` has named, with marks where a row may end."""
     if isinstance(term, Formula):
         tex = "".join(_piece(piece, setter, style) for piece in sentence(term))
-        return re.sub(r",\s*,", ",", tex).removeprefix(mark(RELATION))
+        return re.sub(r",\s*,", ",", tex)
     if isinstance(term, Lambda):
         variables = variables_of(term)
         listed = setter.listed(variables, style)

@@ -7,8 +7,9 @@ import re
 from collections.abc import Iterable, Sequence
 from fractions import Fraction
 from itertools import pairwise
+from textwrap import wrap
 
-from conserva.rendering.breaks import FACTOR, TERM, mark, nested, sealed
+from conserva.rendering.breaks import FACTOR, NESTING, TERM, mark, nested, sealed
 from conserva.rendering.escaping import grouped, name_to_latex
 from conserva.rendering.notation import Notation
 from conserva.rendering.patterns import allows_breaks, fill, pattern_of
@@ -96,7 +97,7 @@ class Typesetter:
                 top, bottom = map(Number, value.as_integer_ratio())
                 return self.fraction([top], [bottom], style, followed)
             case Number(value):
-                return str(value)
+                return self.digits(str(value))
             case Infinity():
                 return r"\infty"
             case Var(name):
@@ -123,6 +124,10 @@ class Typesetter:
 
     def fits(self, tex: str, style: int = DISPLAY) -> bool:
         return self.room == math.inf or self.width(tex, style) <= self.room
+
+    def digits(self, digits: str) -> str:
+        """A number that is longer than a row runs on in the next."""
+        return digits if self.fits(digits) else mark(FACTOR + NESTING).join(wrap(digits, 5))
 
     def script(self, term: Expr) -> str:
         return sealed(self.expression(term, SCRIPT))

@@ -69,7 +69,7 @@ def sentence(formula: Formula) -> list[Piece]:
         case Or():
             return _joined([_clause(part) for part in formula.args], " or ")
         case Implies(condition, consequence) if consequence is FALSE:
-            return ["not (", *sentence(condition), ")"]
+            return ["not ", "(", *sentence(condition), ")"]
         case Implies(condition, consequence):
             return ["if ", *_list(condition), " then ", *_list(consequence)]
         case ForAll():
@@ -102,7 +102,7 @@ def _clause(formula: Formula) -> list[Piece]:
     """The formula as a part of another, in brackets if it has parts of its own."""
     pieces = sentence(formula)
     compound = isinstance(formula, And | Or | Implies | ForAll | Exists | Continuous)
-    return ["(", *pieces, ")"] if compound and len(pieces) > 1 and pieces[0] != "not (" else pieces
+    return ["(", *pieces, ")"] if compound and len(pieces) > 1 and pieces[0] != "not " else pieces
 
 
 def _list(formula: Formula) -> list[Piece]:
