@@ -163,10 +163,14 @@ def _at_mode(factor: Callable[[JobClass, Expr], Expr]) -> Expr:
     return q.total(lambda c: c.lam * c.g * factor(c, c.mu * c.g - decay(j)), i)
 
 
+characteristic = _at_mode(lambda _, gap: 1 / gap)
+residue = (_at_mode(lambda c, gap: c.mean_response / gap) - q[k].g / decay(j)) / (
+    decay(j) * _at_mode(lambda _, gap: 1 / gap**2)
+)
+
+
 def _amplitudes(c: JobClass) -> Formula:
-    found = _at_mode(lambda other, gap: other.mean_response / gap)
-    residue = (found - c.g / decay(j)) / (decay(j) * _at_mode(lambda _, gap: 1 / gap**2))
-    return for_all(j, among(1, j, modes), Eq(amplitude(k, j), residue))
+    return for_all(j, among(1, j, modes), Eq(amplitude(c.index, j), residue))
 
 
 def _linear_system(c: JobClass) -> Formula:
@@ -178,7 +182,7 @@ def _linear_system(c: JobClass) -> Formula:
 
 
 _distinct = q.each(lambda c: for_all(i, among(1, i, j - 1), Ne(q[i].mu * q[i].g, c.mu * c.g)))
-_is_root = And(decay(j) > 0, Eq(_at_mode(lambda _, gap: 1 / gap), 1))
+_is_root = And(decay(j) > 0, Eq(characteristic, 1))
 
 dps_exponential = Fact(
     "fact.dps_exponential",

@@ -1,0 +1,180 @@
+"""Holding formulas against simulation, with intervals that allow for how many are compared."""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Iterable, Sequence
+from dataclasses import dataclass, replace
+from itertools import islice
+
+import numpy as np
+
+from conserva.errors import InputError
+from conserva.queueing.facts import FACTS
+from conserva.simulation.errors import Untestable
+from conserva.simulation.evaluation import Evaluator
+from conserva.simulation.experiment import Experiment
+from conserva.simulation.instances import instances
+from conserva.simulation.outline import is_measured
+from conserva.simulation.quantities import Measurements
+from conserva.simulation.records import Comparison, Outcome, Subject
+from conserva.simulation.samples import critical_value, estimate, standard_error
+from conserva.simulation.setting import Setting, settings
+from conserva.terms import Defined, Expr, Formula, Predicate, Relation
+from conserva.terms.text import to_text
+
+SURVEY_JOBS = 128_000
+CLOSE_JOBS = 1_000_000
+
+# The chance that any true formula of a whole call is reported to disagree, if batches are normal.
+RISK = 0.01
+
+# High moments have skewed estimates, which stray further than Student's t allows. So a formula
+# that disagrees is run again, afresh and for longer, and the second run stands.
+_SECOND_RUN = 4
+
+_BINNING_ERROR, _ROUNDING_ERROR = 1e-3, 1e-6
+_SETTINGS_TRIED = 12
+
+
+@dataclass(frozen=True)
+class _Reading:
+    """A comparison whose margin has the numerical error alone, and its standard error."""
+
+    comparison: Comparison
+    noise: float
+
+    def at_level(self, critical: float) -> Comparison:
+        return replace(self.comparison, margin=self.comparison.margin + critical * self.noise)
+
+
+def _read(part: Formula | Expr, at: Evaluator) -> _Reading:
+    if isinstance(part, Expr):
+        lhs, op, rhs = part, "", None
+    elif isinstance(part, Relation) and part.op != "!=":
+        lhs, op, rhs = part.lhs, part.op, part.rhs
+    elif isinstance(part, Predicate):
+        raise Untestable("it only says what sort of discipline this is")
+    else:
+        raise Untestable("no finite run can tell it: it is not an equation or an inequality")
+    coarse = replace(at, coarse=True)
+    left, right = at(lhs), 0 if rhs is None else at(rhs)
+    rough = coarse(lhs) - (0 if rhs is None else coarse(rhs))
+    gap = left - right
+    if not (np.isfinite(gap).all() and np.isfinite(rough).all()):
+        raise Untestable("a side has no finite numerical value")
+    measured = np.size(gap) > 1
+    size = max(abs(estimate(left)), abs(estimate(right)))
+    margin = abs(estimate(gap - rough)) + size * (_BINNING_ERROR if measured else _ROUNDING_ERROR)
+    comparison = Comparison(
+        to_text(part, len(at.world.laws()) == 1),
+        ", ".join(f"{variable.name} = {value:g}" for variable, value in at.bound.items()),
+        op,
+        estimate(left),
+        estimate(left if rhs is None else right),
+        margin + 1e-12,
+        measured,
+    )
+    return _Reading(comparison, standard_error(gap))
+
+
+def _readings(statement: Formula | Expr, world: Measurements) -> list[_Reading]:
+    """The instances that can be measured; if there is none, why the first cannot."""
+    at, found, reasons = Evaluator(world), [], []
+    for part in instances(statement, at) if isinstance(statement, Formula) else [(statement, at)]:
+        try:
+            found.append(_read(*part))
+        except Untestable as reason:
+            reasons.append(reason)
+    if not found:
+        raise reasons[0] if reasons else Untestable("none of the points tried meets its guards")
+    return found
+
+
+class _Laboratory:
+    """Tries subjects, and keeps the latest runs for the next subject in the same queue."""
+
+    def __init__(self, jobs: int, seed: int) -> None:
+        self.jobs, self.seed = jobs, seed
+        self._experiments: dict[object, Experiment] = {}
+
+    def _world(self, setting: Setting) -> Measurements:
+        traffic = setting.traffic()
+        quantiles = [tuple(law.sample(np.linspace(0.01, 0.99, 9))) for law in traffic.laws]
+        key = (traffic.rates, traffic.poisson, *quantiles)
+        if key not in self._experiments:
+            self._experiments = dict(list(self._experiments.items())[-7:])
+            self._experiments[key] = Experiment(traffic, self.jobs, self.seed)
+        return Measurements(setting, self._experiments[key])
+
+    def _meets(self, conditions: Sequence[Formula], world: Measurements) -> bool:
+        """Whether the run bears out the hypotheses that are about measured quantities."""
+        relations = [c for c in conditions if not isinstance(c, Defined)]
+        readings = [reading for c in relations for reading in _readings(c, world)]
+        critical = critical_value(RISK / max(len(readings), 1))
+        return all(reading.at_level(critical).agrees for reading in readings)
+
+    def trial(self, subject: Subject) -> tuple[Outcome, list[_Reading]]:
+        outcome = Outcome(subject.id, subject.part)
+        try:
+            candidates = settings(subject.hypotheses, subject.statement, subject.variant)
+            for setting in islice(candidates, _SETTINGS_TRIED):
+                world = self._world(setting)
+                readings = _readings(subject.statement, world)
+                if self._meets(setting.outline.measured, world):
+                    words = setting.describe(world.policies)
+                    jobs = self.jobs if is_measured(subject.statement) else 0
+                    return replace(outcome, setting=words, jobs=jobs), readings
+            raise Untestable("no queue was found in which its hypotheses are seen to hold")
+        except Untestable as reason:
+            return replace(outcome, reason=str(reason)), []
+
+
+def hold(
+    subjects: Sequence[Subject],
+    jobs: int = CLOSE_JOBS,
+    seed: int = 0,
+    progress: Callable[[Subject], None] | None = None,
+) -> list[Outcome]:
+    """Hold each subject against runs of `jobs` jobs. `progress` is told as each is finished."""
+    first, second = _Laboratory(jobs, 2 * seed), _Laboratory(_SECOND_RUN * jobs, 2 * seed + 1)
+    with np.errstate(all="ignore"):
+        trials = []
+        for subject in subjects:
+            trials.append(first.trial(subject))
+            if progress:
+                progress(subject)
+        critical = critical_value(RISK / max(sum(len(readings) for _, readings in trials), 1))
+
+        def judged(outcome: Outcome, readings: list[_Reading]) -> Outcome:
+            return replace(outcome, comparisons=tuple(r.at_level(critical) for r in readings))
+
+        outcomes = [judged(*trial) for trial in trials]
+        return [
+            judged(*second.trial(subject)) if outcome.finding == "disagrees" else outcome
+            for subject, outcome in zip(subjects, outcomes, strict=True)
+        ]
+
+
+def fact_subjects(ids: Iterable[str] = FACTS) -> list[Subject]:
+    """A subject for each clause. Facts take the default laws in turn, so that all are run."""
+    variants = {name: position for position, name in enumerate(FACTS)}
+    subjects = []
+    for name in ids:
+        if name not in FACTS:
+            raise InputError(f"there is no cited fact {name}")
+        subjects += [
+            Subject(name, clause.statement, clause.hypotheses, clause.name, variants[name])
+            for clause in FACTS[name].clauses
+        ]
+    return subjects
+
+
+def agreement_table(ids: Iterable[str], jobs: int = SURVEY_JOBS // 2) -> list[Outcome]:
+    """A row for each fact, from short runs: its first clause that can be tested, if any can."""
+    rows: dict[str, Outcome] = {}
+    for subject in fact_subjects(ids):
+        if subject.id not in rows or not rows[subject.id].comparisons:
+            (outcome,) = hold([subject], jobs)
+            if outcome.comparisons or subject.id not in rows:
+                rows[subject.id] = outcome
+    return list(rows.values())

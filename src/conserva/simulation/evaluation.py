@@ -1,0 +1,214 @@
+"""Terms as floating-point numbers. Nothing here enters a proof."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Callable, Mapping
+from dataclasses import dataclass, field, replace
+from functools import reduce
+from itertools import pairwise
+from typing import Protocol
+
+import numpy as np
+
+from conserva.queueing import symbols
+from conserva.simulation.errors import Untestable
+from conserva.simulation.laws import Law, PointMass
+from conserva.simulation.outline import is_measured
+from conserva.simulation.quadrature import Values, rule
+from conserva.terms import (
+    ENGINE_MARK,
+    Add,
+    Binder,
+    Builtin,
+    Call,
+    Derivative,
+    Expr,
+    Infinity,
+    Integral,
+    Limit,
+    Mul,
+    Named,
+    Number,
+    Pow,
+    Stieltjes,
+    Sum,
+    Var,
+    subterms,
+)
+
+DEEPEST_INTEGRAL = 3
+LONGEST_SUM = 1000
+
+
+def _factorial(value: float) -> float:
+    try:
+        return math.gamma(value + 1)
+    except (OverflowError, ValueError):
+        return math.nan
+
+
+_BUILTINS: dict[str, Callable[..., Values]] = {
+    "pi": lambda: np.pi,
+    "exp": np.exp,
+    "log": np.log,
+    "sin": np.sin,
+    "cos": np.cos,
+    "atan": np.arctan,
+    "Abs": np.abs,
+    "Min": np.minimum,
+    "Max": np.maximum,
+    "factorial": np.vectorize(_factorial, otypes=[float]),
+}
+
+
+class World(Protocol):
+    """What gives the free variables and the unknown functions their values."""
+
+    def value(self, term: Var | Call, at: Evaluator) -> Values: ...
+
+    def law(self, job_class: int) -> Law: ...
+
+    def laws(self) -> tuple[Law, ...]: ...
+
+    def shortcut(self, term: Stieltjes, at: Evaluator) -> Values | None:
+        """The value of an expectation that is measured directly."""
+
+
+@dataclass(frozen=True)
+class Evaluator:
+    """Evaluates terms in a world, with values for some variables.
+
+    Each integral adds a first axis to the values beneath it. The `coarse` evaluator takes longer
+    steps in every approximation, so the gap between the two tells the numerical error.
+    """
+
+    world: World
+    coarse: bool = False
+    bound: Mapping[Var, Values] = field(default_factory=dict)
+    depth: int = 0
+
+    def given(self, variable: Var, value: Values) -> Evaluator:
+        return replace(self, bound={**self.bound, variable: value})
+
+    def __call__(self, term: Expr) -> Values:
+        match term:
+            case Number(value):
+                return np.float64(value) if abs(value) < 10**300 else np.nan
+            case Infinity():
+                return term.label * np.inf
+            case Var() if term in self.bound:
+                return self.bound[term]
+            case Var() | Call():
+                return self.world.value(term, self)
+            case Named():
+                return self(term.body)
+            case Add() | Mul():
+                return reduce(
+                    np.add if isinstance(term, Add) else np.multiply, map(self, term.args)
+                )
+            case Pow(base, exponent):
+                return np.float_power(self(base), self(exponent))
+            case Builtin("tail", (law, size)):
+                return self.law(law).tail(self(size))
+            case Builtin(name, args):
+                return _BUILTINS[name](*map(self, args))
+            case Sum():
+                return self._sum(term)
+            case Integral():
+                return self._integral(term)
+            case Stieltjes():
+                return self._expectation(term)
+            case Derivative():
+                return self._derivative(term)
+            case Limit():
+                return self._limit(term)
+        raise Untestable(f"{term!r} has no numerical value")
+
+    def number(self, term: Expr) -> float:
+        value = self(term)
+        if np.size(value) != 1 or not np.isfinite(value).all():
+            raise Untestable("a quantity is needed over a whole range of its argument")
+        return float(np.ravel(value)[0])
+
+    def whole(self, term: Expr) -> int:
+        value = self.number(term)
+        if not value.is_integer():
+            raise Untestable("an index is not a whole number")
+        return int(value)
+
+    def law(self, term: Expr) -> Law:
+        named = term.core
+        if not isinstance(named, Call) or named.label != symbols.service_law.signature:
+            raise Untestable("only service times can be sampled")
+        return self.world.law(self.whole(named.args[0]))
+
+    def body(self, term: Binder, value: Values, deeper: bool = False) -> Values:
+        """The body of a binder at a value of its variable."""
+        if self.depth + deeper > DEEPEST_INTEGRAL:
+            raise Untestable("its integrals are nested too deeply")
+        variable = Var(f"{ENGINE_MARK}{len(self.bound)}", term.label.integer)
+        inner = replace(self, bound={**self.bound, variable: value}, depth=self.depth + deeper)
+        return inner(term.at(variable))
+
+    def _sum(self, term: Sum) -> Values:
+        if isinstance(term.hi, Infinity):
+            raise Untestable("it has an infinite series")
+        indices = range(self.whole(term.lo), self.whole(term.hi) + 1)
+        if indices.stop - indices.start > LONGEST_SUM:
+            raise Untestable("it has a very long sum")
+        return sum((self.body(term, np.float64(index)) for index in indices), np.float64(0))
+
+    def _quadrature(
+        self, f: Callable[[Values], Values], ends: list[Values], scale: float
+    ) -> Values:
+        total = np.float64(0)
+        for lo, hi in pairwise(ends):
+            if np.all(lo == hi):
+                continue
+            nodes, weights = rule(lo, hi, scale, 1 / 5 if self.coarse else 1 / 8, self.depth + 1)
+            total = total + np.where(weights == 0, 0, weights * f(nodes)).sum(axis=0)
+        return total if self.depth or np.size(total) > 1 else np.ravel(total)[0]
+
+    def _integral(self, term: Integral) -> Values:
+        """In pieces, between the sizes at which a service law has a corner."""
+        start, end, laws = self(term.lo), self(term.hi), self.world.laws()
+        lo, hi = np.minimum(start, end), np.maximum(start, end)
+        if np.any(np.isinf(lo)):
+            raise Untestable("it has an integral from infinity")
+        corners = sorted({corner for law in laws for corner in law.breaks})
+        ends = [lo, *(np.clip(corner, lo, hi) for corner in corners), hi]
+        scale = math.prod(law.mean ** (1 / len(laws)) for law in laws)
+        area = self._quadrature(lambda x: self.body(term, x, deeper=True), ends, scale)
+        return np.sign(end - start) * area
+
+    def _expectation(self, term: Stieltjes) -> Values:
+        if (measured := self.world.shortcut(term, self)) is not None:
+            return measured
+        law, lo, hi = self.law(term.law), self(term.lo), self(term.hi)
+        if isinstance(law, PointMass):
+            return (law.tail(lo) - law.tail(hi)) * self.body(term, law.mean)
+
+        def weighted(x: Values) -> Values:
+            density = law.density(x)
+            return np.where(density == 0, 0, density * self.body(term, x, deeper=True))
+
+        ends = [np.clip(end, law.lo, law.hi) for end in (lo, hi)]
+        return self._quadrature(weighted, ends, law.mean - law.lo)
+
+    def _derivative(self, term: Derivative) -> Values:
+        if any(isinstance(part, Derivative) for part in subterms(term.args[0].core)):
+            raise Untestable("it has a higher derivative")
+        point = np.atleast_1d(self(term.point))
+        step = np.where(point == 0, 1, np.maximum(abs(point), 1e-6)) * (
+            1e-2 if self.coarse else 1e-3
+        )
+        return (self.body(term, point + step) - self.body(term, point - step)) / (2 * step)
+
+    def _limit(self, term: Limit) -> Values:
+        gap = 1e-3 if self.coarse else 1e-5
+        if not isinstance(term.point, Infinity):
+            return self.body(term, np.atleast_1d(self(term.point) + (term.side or 1) * gap))
+        if is_measured(term):
+            raise Untestable("no run reaches a limit at infinity")
+        return self.body(term, np.atleast_1d(term.point.label / gap))
