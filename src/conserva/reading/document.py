@@ -1,0 +1,161 @@
+"""A document that has been read, as a sequence of problems."""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Iterator, Sequence
+from functools import partial
+from itertools import count
+from pathlib import PurePath
+from typing import Any, Literal
+
+from conserva.engine.problems import Place, Problem
+from conserva.engine.records import Hypothesis
+from conserva.errors import InputError
+from conserva.queueing.symbols import any_discipline
+from conserva.reading.claim_parser import parse_claims
+from conserva.reading.context import Context, Definition, blaming
+from conserva.reading.scope import Scope, Shape
+from conserva.reading.sources import STANDARD_INPUT, Sources, load
+from conserva.reading.syntax import Statement
+from conserva.terms import Binder, Call, Expr, Formula, Term, Var, transform
+
+Kind = Literal["claim", "tex", "md"]
+Step = Callable[[Context], Iterator[Problem]]
+
+_KINDS: dict[str, Kind] = {".tex": "tex", ".ltx": "tex", ".md": "md", ".markdown": "md"}
+
+
+def read(path: str | PurePath) -> Document:
+    """A claim file, a `.tex` or `.md` manuscript, or standard input for `-`."""
+    file = str(path)
+    return read_text(load(file), STANDARD_INPUT if file == "-" else file)
+
+
+def read_text(text: str, file: str = "<text>", kind: Kind | None = None) -> Document:
+    """The same for text. Unless it is given, the kind follows from the file's name and the text."""
+    kind = kind or _kind_of(file, text)
+    sources = Sources()
+    source = sources.add(file, text)
+    with sources.locating_errors():
+        if kind == "claim":
+            steps: list[Step] = [partial(carry_out, each) for each in parse_claims(source)]
+        else:
+            from conserva.reading.manuscript import read_manuscript
+
+            steps = [
+                partial(carry_out, each) if isinstance(each, Statement) else each.problems
+                for each in read_manuscript(sources, markdown=kind == "md")
+            ]
+    return Document(file, kind, sources, steps)
+
+
+def _kind_of(file: str, text: str) -> Kind:
+    suffix = PurePath(file).suffix.lower()
+    if suffix in _KINDS or suffix == ".claim":
+        return _KINDS.get(suffix, "claim")
+    if "<!-- conserva:" in text:
+        return "md"
+    return "tex" if "\\documentclass" in text or "% conserva:" in text else "claim"
+
+
+def carry_out(statement: Statement, context: Context) -> Iterator[Problem]:
+    if problem := context.run(statement):
+        yield problem
+
+
+class Document:
+    """Iterate it for its problems, in source order.
+
+    After a `find`, call `solved` before taking the next problem; if you do not, it is unsolved.
+    Making a document goes through it once, so that bad input is raised before any problem.
+    """
+
+    def __init__(self, file: str, kind: Kind, sources: Sources, steps: Sequence[Step]) -> None:
+        self.file = file
+        self.kind = kind
+        self._sources = sources
+        self._steps = list(steps)
+        self._context = Context(sources)
+        self._answer: Expr | None = None
+        self._rehearse()
+
+    def __iter__(self) -> Iterator[Problem]:
+        context = self._context = Context(self._sources)
+        with self._sources.locating_errors():
+            for step in self._steps:
+                for problem in step(context):
+                    self._answer = None
+                    yield problem
+                    if problem.kind == "find":
+                        context.solved(problem, self._answer)
+
+    def _rehearse(self) -> None:
+        for _ in self:
+            pass
+
+    def solved(self, problem: Problem, value: Expr | None) -> None:
+        """Report the one solution of the `find` that was just taken, or None for no such thing."""
+        if problem.kind == "find":
+            self._answer = value
+
+    @property
+    def definitions(self) -> tuple[Definition, ...]:
+        """The definitions: all of them, or during an iteration those read so far."""
+        return tuple(self._context.definitions)
+
+    @property
+    def hypotheses(self) -> tuple[Hypothesis, ...]:
+        """The hypotheses in force at the end, or during an iteration at the point reached."""
+        with self._sources.locating_errors(), blaming(0):
+            return tuple(self._context.background().hypotheses)
+
+    @property
+    def last_assumption(self) -> Place:
+        """The place to blame if those hypotheses contradict each other."""
+        return self._context.last_assumption
+
+    def add_claim(self, claim: Any) -> None:
+        """Append a claim that is a formula or a SymPy relation.
+
+        Its symbols and functions mean what their names would at the end of the text.
+        """
+        if not isinstance(claim, Term) and hasattr(claim, "free_symbols"):
+            from conserva.terms.sympy_bridge import from_sympy
+
+            claim = from_sympy(claim)
+        if not isinstance(claim, Formula):
+            raise InputError(f"a claim is a relation such as Eq(a, b), which {claim!r} is not")
+        source = self._sources.files[0]
+        self._steps.append(partial(_pose, claim, source.start + len(source.text)))
+        self._rehearse()
+
+
+def _pose(claim: Formula, at: int, context: Context) -> Iterator[Problem]:
+    with blaming(at):
+        context.gauge.check(claim, at)
+        problem = context.problem("claim", at, _in_scope(claim, context.scope))
+    yield problem
+
+
+def _in_scope(claim: Formula, scope: Scope) -> Formula:
+    """The claim, with the scope's meaning for each variable and unknown function that it names."""
+
+    def resolve(part: Term) -> Term | None:
+        if isinstance(part, Binder):
+            # Definitions are written out around variables, never around bound positions.
+            variables = [Var(f"#{next(counter)}", part.label.integer) for _ in range(part.binds)]
+            inside = [transform(part.at(*variables, part=n), resolve) for n in range(part.scoped)]
+            outside = [transform(arg, resolve) for arg in part.args[part.scoped :]]
+            return part.with_args(part.bind(variables, inside, *outside).args)
+        if isinstance(part, Var) and part is not any_discipline:
+            name, shape = part.name, Shape()
+        elif isinstance(part, Call):
+            name, roles = part.label.name, part.label.roles
+            shape = Shape(len(roles) - roles.count("a"), roles.count("a"))
+        else:
+            return None
+        build = scope.meaning(name).get(shape)
+        return None if build is None else build(*[transform(arg, resolve) for arg in part.args])
+
+    counter = count()
+    return transform(claim, resolve)

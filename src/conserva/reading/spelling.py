@@ -1,0 +1,94 @@
+"""Unicode mathematics, as pasted from a PDF or a word processor, respelled in ASCII."""
+
+from __future__ import annotations
+
+import re
+import unicodedata
+from typing import NamedTuple
+
+GREEK = {
+    letter: name
+    for letter, name in zip(
+        "αβγδεζηθικλμνξπρστυφχψωΓΔΘΛΞΠΣΥΦΨΩ",
+        re.findall(
+            r"\w+",
+            "alpha beta gamma delta epsilon zeta eta theta iota kappa lambda mu nu xi pi rho sigma "
+            "tau upsilon phi chi psi omega Gamma Delta Theta Lambda Xi Pi Sigma Upsilon Phi Psi Omega",
+        ),
+        strict=True,
+    )
+}
+_SIGNS = {
+    **dict.fromkeys("−–—‐‑‒", "-"),
+    **dict.fromkeys("·⋅×∗∙•", "*"),
+    **dict.fromkeys("÷⁄∕", "/"),
+    **dict.fromkeys("≤⩽≦", "<="),
+    **dict.fromkeys("≥⩾≧", ">="),
+    **dict.fromkeys("‘’′´", "'"),
+    **dict.fromkeys("“”", '"'),
+    **dict.fromkeys("≔≜≝", ":="),
+    **dict.fromkeys("\u200b\u200c\u200d\u2060\u2061\ufeff\u00ad", ""),
+    "\u2062": " ",
+    "″": "''",
+    "≠": "!=",
+    "ˆ": "^",
+    "∣": "|",
+    "∞": " oo ",
+    "√": " sqrt ",
+}
+_SUPERSCRIPTS = "⁰¹²³⁴⁵⁶⁷⁸⁹⁺⁻⁽⁾ⁿⁱᵏʲˣ"
+_SUBSCRIPTS = "₀₁₂₃₄₅₆₇₈₉ᵢⱼₖₙ"
+_BARS = "\u0304\u0305\u00af"
+_PIECES = re.compile(
+    rf"(?P<latex>\$+[^$]*\$+)|(?P<up>[{_SUPERSCRIPTS}]+)|(?P<down>[{_SUBSCRIPTS}]+)"
+    rf"|(?P<barred>\w[{_BARS}])|[^\x00-\x7f]"
+)
+
+
+class Respelled(NamedTuple):
+    text: str
+    positions: list[int]  # where each character came from, and one more for the end
+
+
+def plain(character: str) -> str:
+    """One character without its typeface: a sign in ASCII, a Greek letter as itself."""
+    if character in _SIGNS:
+        return _SIGNS[character]
+    if character.isspace():
+        return " "
+    folded = unicodedata.normalize("NFKC", character)
+    return "".join(_SIGNS.get(part, part) for part in folded)
+
+
+def respell(text: str, start: int) -> Respelled:
+    """The text of a statement in ASCII, where it has a spelling. LaTeX is left alone."""
+    pieces: list[str] = []
+    positions: list[int] = []
+    done = 0
+    for match in _PIECES.finditer(text):
+        if match["latex"]:
+            continue
+        spelled = _spell(match)
+        # A letter that was a word in itself stays one, but keeps its subscript.
+        if re.match(rf"[_0-9{_SUBSCRIPTS}]", text[match.end() : match.end() + 1]):
+            spelled = re.sub(r"(?<!sqrt)(?<=\w) $", "", spelled)
+        pieces += [text[done : match.start()], spelled]
+        positions += range(start + done, start + match.start())
+        positions += [start + match.start()] * len(spelled)
+        done = match.end()
+    positions += range(start + done, start + len(text) + 1)
+    return Respelled("".join([*pieces, text[done:]]), positions)
+
+
+def _spell(match: re.Match[str]) -> str:
+    if match["up"]:
+        return f"^({''.join(map(plain, match[0]))})"
+    if match["down"]:
+        return f"_{''.join(map(plain, match[0]))} "
+    letter = plain(match[0][0])
+    decomposed = unicodedata.normalize("NFD", letter)
+    if match["barred"] or (len(decomposed) == 2 and decomposed[1] in _BARS):
+        return f" {GREEK.get(decomposed[0], decomposed[0])}bar "
+    if letter in GREEK or unicodedata.name(match[0], "").startswith("MATHEMATICAL ITALIC"):
+        return f" {GREEK.get(letter, letter)} "
+    return f"({letter})" if "/" in letter[1:] else letter
