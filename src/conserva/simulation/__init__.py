@@ -1,13 +1,8 @@
 """A seeded simulator of the single-server queue, to hold formulas against. It proves nothing."""
 
-from conserva.simulation.agreement import (
-    CLOSE_JOBS,
-    SURVEY_JOBS,
-    agreement_table,
-    fact_subjects,
-    hold,
-)
+from conserva.simulation.agreement import CLOSE_JOBS, SURVEY_JOBS, agreement_table, hold
 from conserva.simulation.records import Comparison, Outcome, Subject
+from conserva.simulation.subjects import fact_subjects, problem_subjects, result_subject
 
 __all__ = [
     "CLOSE_JOBS",
@@ -18,4 +13,6 @@ __all__ = [
     "agreement_table",
     "fact_subjects",
     "hold",
+    "problem_subjects",
+    "result_subject",
 ]

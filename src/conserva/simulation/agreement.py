@@ -8,8 +8,6 @@ from itertools import islice
 
 import numpy as np
 
-from conserva.errors import InputError
-from conserva.queueing.facts import FACTS
 from conserva.simulation.errors import Untestable
 from conserva.simulation.evaluation import Evaluator
 from conserva.simulation.experiment import Experiment
@@ -19,6 +17,7 @@ from conserva.simulation.quantities import Measurements
 from conserva.simulation.records import Comparison, Outcome, Subject
 from conserva.simulation.samples import critical_value, estimate, standard_error
 from conserva.simulation.setting import Setting, settings
+from conserva.simulation.subjects import fact_subjects
 from conserva.terms import Defined, Expr, Formula, Predicate, Relation
 from conserva.terms.text import to_text
 
@@ -115,6 +114,8 @@ class _Laboratory:
 
     def trial(self, subject: Subject) -> tuple[Outcome, list[_Reading]]:
         outcome = Outcome(subject.id, subject.part)
+        if subject.statement is None:
+            return replace(outcome, reason=subject.remark), []
         try:
             candidates = settings(subject.hypotheses, subject.statement, subject.variant)
             for setting in islice(candidates, _SETTINGS_TRIED):
@@ -153,20 +154,6 @@ def hold(
             judged(*second.trial(subject)) if outcome.finding == "disagrees" else outcome
             for subject, outcome in zip(subjects, outcomes, strict=True)
         ]
-
-
-def fact_subjects(ids: Iterable[str] = FACTS) -> list[Subject]:
-    """A subject for each clause. Facts take the default laws in turn, so that all are run."""
-    variants = {name: position for position, name in enumerate(FACTS)}
-    subjects = []
-    for name in ids:
-        if name not in FACTS:
-            raise InputError(f"there is no cited fact {name}")
-        subjects += [
-            Subject(name, clause.statement, clause.hypotheses, clause.name, variants[name])
-            for clause in FACTS[name].clauses
-        ]
-    return subjects
 
 
 def agreement_table(ids: Iterable[str], jobs: int = SURVEY_JOBS // 2) -> list[Outcome]:

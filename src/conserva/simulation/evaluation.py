@@ -37,7 +37,7 @@ from conserva.terms import (
     subterms,
 )
 
-DEEPEST_INTEGRAL = 3
+DEEPEST_INTEGRAL = 4  # the replicas of a measured quantity count as one
 LONGEST_SUM = 1000
 
 
@@ -93,8 +93,8 @@ class Evaluator:
 
     def __call__(self, term: Expr) -> Values:
         match term:
-            case Number(value):
-                return np.float64(value) if abs(value) < 10**300 else np.nan
+            case Number():
+                return np.float64(term.value if -1e300 < term.value < 1e300 else np.nan)
             case Infinity():
                 return term.label * np.inf
             case Var() if term in self.bound:
@@ -145,7 +145,7 @@ class Evaluator:
 
     def body(self, term: Binder, value: Values, deeper: bool = False) -> Values:
         """The body of a binder at a value of its variable."""
-        if self.depth + deeper > DEEPEST_INTEGRAL:
+        if deeper and self.depth + is_measured(term) >= DEEPEST_INTEGRAL:
             raise Untestable("its integrals are nested too deeply")
         variable = Var(f"{ENGINE_MARK}{len(self.bound)}", term.label.integer)
         inner = replace(self, bound={**self.bound, variable: value}, depth=self.depth + deeper)

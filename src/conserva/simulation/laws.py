@@ -37,6 +37,7 @@ class PointMass:
 class Tabulated:
     """A law with a density on (lo, hi). `breaks` are the sizes at which the density jumps."""
 
+    @np.errstate(all="ignore")  # the far nodes overflow, and carry no mass
     def __init__(self, density: Callable[[Values], Values], lo: float, hi: float) -> None:
         if not 0 <= lo < hi:
             raise Untestable("a service law needs a range of positive sizes")
@@ -60,6 +61,7 @@ class Tabulated:
         near, far = self.density(self.mean * np.array([1e3, 1e4]))
         return math.log10(near / far) - 1 if far > 0 else math.inf
 
+    @np.errstate(all="ignore")
     def density(self, x: Values) -> Values:
         inside = (self.lo < x) & (x < self.hi)
         return np.where(inside, np.nan_to_num(self._density(np.where(inside, x, self.mean))), 0)

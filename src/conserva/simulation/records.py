@@ -15,14 +15,16 @@ Finding = Literal["agrees", "disagrees", "estimated", "untested"]
 class Subject:
     """A formula to hold against simulation, or an expression to estimate.
 
-    `part` names a fact's clause. `variant` picks among the default laws and disciplines.
+    `part` names a fact's clause. `variant` picks among the default laws and disciplines. Without
+    a statement, `remark` says why there is none.
     """
 
     id: str
-    statement: Formula | Expr
+    statement: Formula | Expr | None
     hypotheses: tuple[Hypothesis, ...] = ()
     part: str = ""
     variant: int = 0
+    remark: str = ""
 
 
 @dataclass(frozen=True)

@@ -91,7 +91,9 @@ class Setting:
             return _DEFAULTS[term.label][(term.args[0].value - 1) % 3]
         if term.integer if isinstance(term, Var) else term.label.integer:
             return rng.randint(0, 5) if self.attempt else 2
-        return rng.choice(_CANDIDATES[: 4 + self.attempt // 4]) if self.attempt else _CANDIDATES[0]
+        if self.attempt:
+            return rng.choice(_CANDIDATES[: 4 + self.attempt // 4])
+        return _CANDIDATES[sum(drawn.label not in _DEFAULTS for drawn in self.free) % 7]
 
     def shortcut(self, term: Stieltjes, at: Evaluator) -> None:
         return None

@@ -1,0 +1,45 @@
+"""Cited facts, results and a user's problems, as subjects for the simulator."""
+
+from collections.abc import Iterable
+
+from conserva.engine.problems import Problem
+from conserva.engine.records import Result
+from conserva.errors import InputError
+from conserva.queueing.facts import FACTS
+from conserva.simulation.records import Subject
+from conserva.terms import Expr, subterms
+
+
+def fact_subjects(ids: Iterable[str] = FACTS) -> list[Subject]:
+    """A subject for each clause. Facts take the default laws in turn, so that all are run."""
+    variants = {name: position for position, name in enumerate(FACTS)}
+    subjects = []
+    for name in ids:
+        if name not in FACTS:
+            raise InputError(f"there is no cited fact {name}")
+        subjects += [
+            Subject(name, clause.statement, clause.hypotheses, clause.name, variants[name])
+            for clause in FACTS[name].clauses
+        ]
+    return subjects
+
+
+def result_subject(result: Result) -> Subject:
+    return Subject(result.id, result.statement, result.hypotheses, remark="it could not be read")
+
+
+def problem_subjects(problems: Iterable[Problem]) -> list[Subject]:
+    """Nothing is solved here, so a `find` is passed over, with all that speaks of its unknown."""
+    subjects: list[Subject] = []
+    unknowns: list[Expr | None] = []
+    for problem in problems:
+        statement = problem.subject if problem.kind == "compute" else problem.statement
+        if problem.kind == "find":
+            unknowns.append(problem.subject)
+        if statement is None:
+            subjects.append(Subject(problem.id, None, remark=problem.remark))
+        elif any(part in unknowns for part in subterms(statement)):
+            subjects.append(Subject(problem.id, None, remark="it speaks of what a `find` defines"))
+        else:
+            subjects.append(Subject(problem.id, statement, problem.hypotheses))
+    return subjects

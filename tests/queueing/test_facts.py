@@ -1,0 +1,59 @@
+from itertools import product
+
+import pytest
+import sympy
+
+from conserva.engine.records import parameters
+from conserva.queueing import symbols
+from conserva.queueing.facts import FACTS, dps
+from conserva.queueing.facts.common import moment_from, s
+from conserva.queueing.model import Queue
+from conserva.terms import Eq, Var, subterms
+
+CLAUSES = {f"{f.id}:{clause.name}": clause for f in FACTS.values() for clause in f.clauses}
+
+
+def test_each_fact_is_cited_and_its_clauses_have_their_own_names():
+    assert len(FACTS) == 32
+    assert all(fact.sources for fact in FACTS.values())
+    assert len(CLAUSES) == sum(len(fact.clauses) for fact in FACTS.values())
+
+
+def test_no_bound_variable_is_left_free():
+    free = {v.name for clause in CLAUSES.values() for v in parameters(clause.statement)}
+    assert free == {"pi", "p", "delta", "kappa", "C"}
+
+
+def test_a_clause_about_class_one_alone_assumes_a_single_class():
+    single, first = Eq(symbols.M, 1), Queue(1)[1]
+    for name, clause in CLAUSES.items():
+        if {first.lam, first.law} & set(subterms(clause.statement.core)):
+            assert single in [h.formula for h in clause.hypotheses], name
+
+
+def test_a_clause_that_mentions_mu_assumes_exponential_service():
+    laws = {Queue(classes).exponential().formula for classes in (1, None)}
+    for name, clause in CLAUSES.items():
+        if any(p.label == symbols.service_rate.signature for p in subterms(clause.statement)):
+            assert laws & {h.formula for h in clause.hypotheses}, name
+
+
+def test_a_moment_of_the_wait_assumes_the_next_moment_of_the_service_time():
+    for (name, clause), order in product(CLAUSES.items(), (2, 3, 4)):
+        waits = [p for p in subterms(clause.statement) if p.label == symbols.wait_moment.signature]
+        if any(wait.args[2].label == order for wait in waits):
+            queues = (Queue(1), Queue())
+            enough = [q.finite_moment(n) for q in queues for n in range(order + 1, 6)]
+            enough += [q.exponential() for q in queues]
+            assert any(h in clause.hypotheses for h in enough), name
+
+
+@pytest.mark.parametrize("order", range(5))
+def test_signed_derivatives_of_a_transform_give_its_moments(order):
+    moment = sympy.sympify(moment_from(2 / (2 + s), order)).doit()
+    assert moment == sympy.factorial(order) / 2**order
+
+
+def test_the_dps_kernel_does_not_capture_a_class_index():
+    j = Var("j", integer=True)
+    assert j in dps.Psi(dps.q[j].g).core.free
