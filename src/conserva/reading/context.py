@@ -13,6 +13,7 @@ from conserva.engine.records import Hypothesis
 from conserva.reading import declarations, definitions, limits
 from conserva.reading.definitions import Head
 from conserva.reading.interpreter import Interpreter
+from conserva.reading.operators import require_not_random
 from conserva.reading.scope import SCALAR, NoMeaning, Redeclared, Scope, constant, key
 from conserva.reading.setting import Background
 from conserva.reading.sources import Sources
@@ -90,9 +91,9 @@ class Context:
             except Redeclared:
                 continue
 
-    def background(self, terms: Sequence[Term] = ()) -> Background:
+    def background(self, terms: Sequence[Term] = (), given: Sequence[Formula] = ()) -> Background:
         """The hypotheses in force and the lemmas at hand, for a problem about these terms."""
-        assumed = [*self._assumed, *self._ties.values()]
+        assumed = [*self._assumed, *self._ties.values(), *map(Hypothesis, given)]
         found = Background([], [])
         if self.scope.notation is not None:
             mentioned = [*terms, *(hypothesis.formula for hypothesis in assumed)]
@@ -110,8 +111,11 @@ class Context:
         statement: Formula | None = None,
         subject: Expr | None = None,
         remarks: Sequence[str] = (),
+        given: Sequence[Formula] = (),
     ) -> Problem:
-        hypotheses, lemmas = self.background([t for t in (statement, subject) if t is not None])
+        """A problem with all that is in force, and with what is `given` for it alone."""
+        terms = [term for term in (statement, subject) if term is not None]
+        hypotheses, lemmas = self.background(terms, given)
         notation, place = self.scope.notation, self.sources.place(at)
         policy = None if notation is None else notation.setting.policy
         return Problem(
@@ -203,8 +207,9 @@ class Context:
         return self.problem("claim", self._at, statement, remarks=reader.remarks)
 
     def _compute(self, reader: Interpreter, node: Node) -> Problem:
-        reader.value(node)
-        return self.problem("compute", self._at, subject=reader.side(node), remarks=reader.remarks)
+        subject = reader.value(node)
+        require_not_random(subject, node.at)
+        return self.problem("compute", self._at, subject=subject, remarks=reader.remarks)
 
     def _find(self, reader: Interpreter, name: Node, equation: Node) -> Problem:
         head = definitions.read_head(self.scope, name)

@@ -35,6 +35,7 @@ def declare_queue(scope: Scope, kendall: Node, count: Node | None = None) -> Non
         setting.serve(setting.whole, Service(SERVICE_LAWS["Deterministic"], (size,)))
     name = key(count.text) if count is not None and classes is None else ""
     scope.notation = QueueNotation(setting, scope, name)
+    scope.forget(r"(E|Var)\[[XS][^]]*\]")
     _adopt_symbols(scope, scope.notation, ["lambda", "mu", "rho", "U", name])
 
 
@@ -134,4 +135,4 @@ def declare_discipline(reader: Interpreter, node: Node) -> None:
     setting.arguments[discipline.name] = tuple(map(reader.side, arguments))
     setting.policy = notation.policy(discipline.name)
     setting.background(())
-    reader.scope.definitions.pop("T", None)
+    reader.scope.forget(r"T|[TW]bar|(E|Var)\[[TW][^]]*\]")

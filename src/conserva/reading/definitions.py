@@ -60,7 +60,7 @@ def read_head(scope: Scope, node: Node, body: Node | None = None) -> Head | None
             indices = [part.bare for part in script.parts]
         else:
             name += f"_{script.text}"
-    if items.peek().kind == "sup" and names.is_label(items.peek()):
+    if items.peek().kind == "sup" and (names.is_label(items.peek()) or items.peek().text == "2"):
         name += f"^{items.take().text}"
     while items.take_mark("'"):
         name += "'"
@@ -95,6 +95,10 @@ def _is_index(scope: Scope, name: str, script: Node, body: Node | None) -> bool:
     letters = [part.bare.text for part in script.parts if part.bare.kind == "name"]
     if len(letters) < len(script.parts):
         return len(script.parts) > 1 or not script.text.isalnum()
+    if len(letters) == 1 and Shape(1) in [Shape(shape.indices) for shape in scope.meaning(name)]:
+        several = scope.notation is not None and not scope.notation.single_class
+        if len(letters[0]) == 1 and (several or not scope.is_modelled(name)):
+            return True
     used = {node.text for node in body.walk() if node.kind == "name"} if body else set()
     reals = {name for name, symbol in scope.symbols.items() if not symbol.integer}
     return all(len(letter) == 1 and letter in used - reals for letter in letters)

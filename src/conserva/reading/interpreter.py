@@ -14,6 +14,7 @@ from conserva.reading.scope import Meaning, NoMeaning, Scope, constant, key
 from conserva.reading.syntax import Node, Unreadable, two_readings
 from conserva.terms import (
     ENGINE_MARK,
+    REVERSED,
     Add,
     Defined,
     Expr,
@@ -44,6 +45,7 @@ class Interpreter:
         self.remarks: list[str] = []
         self.known_before = frozenset(scope.symbols)
         self.used_plainly = names.used_plainly(formulas)
+        self.used_as_indices = names.used_as_indices(formulas)
         self._depth = 0
         names.recognize_euler(scope, formulas)
 
@@ -95,6 +97,8 @@ class Interpreter:
         chain = node.bare
         if chain.kind != "chain":
             raise Unreadable("a relation is needed here, such as a = b or a < b", node.at)
+        if any(sign.text not in REVERSED for sign in chain.parts[1::2]):
+            raise Unreadable("a definition is written with `let`", node.at)
         sides = [self.side(side, in_latex=chain is not node) for side in chain.parts[::2]]
         links = zip(pairwise(sides), chain.parts[1::2], strict=True)
         return all_of(link(left, sign, right) for (left, right), sign in links)

@@ -83,6 +83,13 @@ def used_plainly(formulas: Sequence[Node]) -> frozenset[str]:
     return frozenset(found)
 
 
+def used_as_indices(formulas: Sequence[Node]) -> frozenset[str]:
+    """The names that are by themselves the index of another."""
+    scripts = (after for _, after, _ in _neighbours(formulas) if after is not None)
+    parts = (p for s in scripts if s.kind == "sub" or s.is_group("[") for p in s.parts)
+    return frozenset(key(part.bare.text) for part in parts if part.bare.kind == "name")
+
+
 def recognize_euler(scope: Scope, formulas: Sequence[Node]) -> None:
     """An undeclared e is Euler's number if it is raised to a power that is not a plain number."""
     if scope.knows("e"):
@@ -98,6 +105,9 @@ def reference(reader: Interpreter, node: Node, items: Cursor) -> Expr:
     """The value of a name and of as many of the items after it as belong to it."""
     if operator := operators.called(reader, node, items):
         return operator
+    if reader.in_latex and node.text == "d" and items.peek().kind == "name":
+        if not reader.meaning("d"):
+            raise two_readings("a differential", "d as a factor", node.at, r"write d \cdot")
     ref = _Reference(node.text, node.at)
     _take_subscript(reader, ref, items)
     _take_label(reader, ref, items)
@@ -126,8 +136,8 @@ def tagged(reader: Interpreter, node: Node, items: Cursor) -> Expr:
     quantity, tag, name = node.parts
     if reader.meaning(name.text):
         return reference(reader, name, items)
-    policy = find_policy(reader, tag)
-    if policy is None:
+    policy = find_policy(reader, tag) if tag.text else None
+    if tag.text and policy is None:
         raise Unreadable(f"{name.text} is not defined, and {tag.text} is no discipline", tag.at)
     with reader.under(policy):
         return reader.value(quantity)
@@ -139,8 +149,10 @@ def find_policy(reader: Interpreter, script: Node) -> Expr | None:
     if notation is None:
         return None
     items = script.parts[0].items if len(script.parts) == 1 else ()
-    if len(items) == 2 and items[1].is_group("(") and notation.names_policy(items[0].text):
-        return notation.policy(items[0].text, [reader.value(part) for part in items[1].parts])
+    if len(items) > 1 and items[-1].is_group("("):
+        name = script.text.partition("(")[0]
+        if notation.names_policy(name):
+            return notation.policy(name, [reader.value(part) for part in items[-1].parts])
     return notation.policy(script.text) if notation.names_policy(script.text) else None
 
 
@@ -201,6 +213,9 @@ def _take_label(reader: Interpreter, ref: _Reference, items: Cursor) -> None:
     script = items.peek()
     if script.kind != "sup":
         return
+    if script.parts and script.text.isalpha() and all(map(reader.meaning, script.text)):
+        if not _varies_with_policy(reader, ref.name):
+            return
     if ref.name == "F" and script.text in ("c", "C") and reader.scope.is_modelled("F"):
         ref.name = "Fbar"
     elif reader.meaning(f"{ref.name}^{script.text}"):

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import re
 from collections.abc import Callable, Sequence
 from functools import partial
 from typing import TYPE_CHECKING
@@ -9,7 +10,7 @@ from typing import TYPE_CHECKING
 from conserva.errors import ConservaError
 from conserva.queueing import symbols
 from conserva.queueing.model import JobClass, Queue
-from conserva.reading.scope import Meaning, NeedsLiteralIndex, NoMeaning, Shape, constant
+from conserva.reading.scope import Meaning, NeedsLiteralIndex, NoMeaning, Shape, constant, key
 from conserva.reading.setting import Setting, find_discipline
 from conserva.terms import (
     ONE,
@@ -39,7 +40,7 @@ from conserva.terms import (
 from conserva.terms.layout import class_of
 
 if TYPE_CHECKING:
-    from conserva.queueing.disciplines import Kind
+    from conserva.queueing.disciplines import Discipline, Kind
     from conserva.reading.scope import Scope
 
 # The waiting and response times have moments in the model but no law, so until an E takes them
@@ -55,6 +56,8 @@ _service_variance = define(
 )
 _ALL_CLASSES = Var("all classes")
 _SYNONYMS = {"lam": "lambda", "S": "X", "Sbar": "Xbar", "Ubar": "U", "F_bar": "Fbar"}
+_SYNONYMS |= {"xbar": "Xbar", "varrho": "rho"}
+_GENERIC_POLICY = re.compile(r"pi_?[0-9]*")
 _BY_POLICY = ("T", "W", "Tbar", "Wbar", "U")
 _PARAMETERS = ("lambda", "mu", "rho", "g")
 _OWN_SHAPES = (Shape(1, 2), Shape(1, 1), Shape(0, 2), Shape(0, 1))
@@ -102,7 +105,16 @@ class QueueNotation:
         return _SYNONYMS.get(name, name) in _BY_POLICY
 
     def names_policy(self, name: str) -> bool:
-        return find_discipline(name) is not None
+        return bool(_GENERIC_POLICY.fullmatch(name)) or self._discipline(name) is not None
+
+    def _discipline(self, name: str) -> Discipline | None:
+        """The discipline of this name, or the one whose parameter it is: E[W]|_p."""
+        by_parameter = (
+            discipline
+            for discipline, arguments in reversed(self.setting.arguments.items())
+            if arguments == (Var(name),)
+        )
+        return find_discipline(next(by_parameter, name))
 
     def takes_parameters(self, name: str) -> bool:
         discipline = find_discipline(name)
@@ -110,8 +122,9 @@ class QueueNotation:
 
     def policy(self, name: str, arguments: Sequence[Expr] = ()) -> Expr:
         """The discipline that a script names. Left out, its parameters are those last given."""
-        discipline = find_discipline(name)
-        assert discipline is not None
+        discipline = self._discipline(name)
+        if discipline is None:
+            return Var(key(name))
         try:
             return discipline.term(*arguments or self.setting.arguments.get(discipline.name, ()))
         except ConservaError as error:

@@ -2,7 +2,8 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
+from fractions import Fraction
 from functools import partial, reduce
 from typing import TYPE_CHECKING, TypeVar
 
@@ -10,11 +11,13 @@ from conserva import terms
 from conserva.reading import limits
 from conserva.reading.cursor import Cursor
 from conserva.reading.notation import QueueNotation, is_random
-from conserva.reading.scope import SCALAR, NeedsLiteralIndex, key
+from conserva.reading.scope import SCALAR, NeedsLiteralIndex, Redeclared, key
+from conserva.reading.setting import constant_value
 from conserva.reading.syntax import Node, Unreadable, two_readings
 from conserva.terms import (
     ENGINE_MARK,
     Binder,
+    Call,
     Derivative,
     Expr,
     Infinity,
@@ -114,6 +117,14 @@ def _binomial(reader: Interpreter, node: Node) -> Expr:
     return terms.factorial(n) / (terms.factorial(k) * terms.factorial(n - k))
 
 
+def _root(reader: Interpreter, node: Node) -> Expr:
+    if len(node.parts) != 2:
+        raise _usage(node, "root(a, n)")
+    radicand, degree = map(reader.value, node.parts)
+    whole = isinstance(degree, Number) and degree.value > 0
+    return radicand ** (Number(1 / Fraction(degree.label)) if whole else 1 / degree)
+
+
 def variable_name(node: Node) -> str:
     """The name of a variable that an operator binds."""
     match node.items:
@@ -130,21 +141,27 @@ def _named(binder: B, name: str) -> B:
     return binder.make(binder.label._replace(names=(key(name),)), binder.args)
 
 
-def _range(reader: Interpreter, node: Node, example: str) -> tuple[Node, str, Expr, Expr]:
+def _span(node: Node, example: str) -> tuple[Node, str, Sequence[Node]]:
     """The body, the variable and the ends. Further ranges nest, the first innermost."""
-    if len(node.parts) < 2 or len(node.parts[-1].bare.parts) != 3:
-        raise _usage(node, example)
-    if not node.parts[-1].bare.is_group("(["):
+    span = node.parts[-1].bare
+    if len(node.parts) < 2 or len(span.parts) != 3 or not span.is_group("(["):
         raise _usage(node, example)
     body = node.parts[0] if len(node.parts) == 2 else node._replace(parts=node.parts[:-1])
-    variable, lo, hi = node.parts[-1].bare.parts
-    return body, variable_name(variable), reader.end(lo), reader.end(hi)
+    return body, variable_name(span.parts[0]), span.parts[1:]
+
+
+def _range(reader: Interpreter, node: Node, example: str) -> tuple[Node, str, Expr, Expr]:
+    body, name, (lo, hi) = _span(node, example)
+    return body, name, reader.end(lo), reader.end(hi)
 
 
 def _bound_body(reader: Interpreter, body: Node, name: str, integer: bool) -> tuple[Var, Expr]:
     with reader.binding(name, integer) as variable:
         value = reader.value(body)
     if reader.scope.symbols.get(key(name)) in value.free:
+        if reader.in_latex:
+            advice = f"give the definition {name} as an argument"
+            raise two_readings(f"a definition's {name} as fixed", "as varying", body.at, advice)
         reader.remarks.append(f"the {name} inside a definition is not the bound {name} around it")
     return variable, value
 
@@ -181,23 +198,46 @@ def _tail(reader: Interpreter, node: Node) -> Expr:
 
 
 def _sum(reader: Interpreter, node: Node) -> Expr:
-    body, name, lo, hi = _range(reader, node, "Sum(a, (j, lo, hi))")
-    for end, part in zip((lo, hi), node.parts[-1].bare.parts[1:], strict=True):
-        if not is_integer(end) and not (end is hi is terms.oo):
-            reals = sorted(v.name.lstrip(ENGINE_MARK) for v in end.free if not v.integer)
-            advice = f"; declare `integer {reals[0]}`" if reals else ""
-            raise Unreadable(f"the end of a sum must be an integer{advice}", part.at)
+    body, name, ends = _span(node, "Sum(a, (j, lo, hi))")
     try:
         variable, value = _bound_body(reader, body, name, True)
     except Unreadable as error:
-        by_entry = isinstance(getattr(error, "cause", None), NeedsLiteralIndex)
-        first, last = lo.core, hi.core
-        if not (by_entry and isinstance(first, Number) and isinstance(last, Number)):
+        if not isinstance(getattr(error, "cause", None), NeedsLiteralIndex):
             raise
-        indices = range(int(first.value), int(last.value) + 1)
-        limits.require(last.value - first.value, limits.CLASSES, "the length of this sum", node.at)
-        return terms.total(_with_value(reader, body, name, Number(index)) for index in indices)
-    return _named(Sum(value, (variable, lo, hi)), name)
+        lo, hi = _sum_ends(reader, ends, over_classes=True)
+        first, last = constant_value(lo), constant_value(hi)
+        if first is None or last is None:
+            raise
+        limits.require(int(last - first), limits.CLASSES, "the length of this sum", node.at)
+        indices = map(Number, range(int(first), int(last) + 1))
+        return terms.total(_with_value(reader, body, name, index) for index in indices)
+    calls = (part for part in subterms(value) if isinstance(part, Call))
+    over_classes = any(("c", variable) in zip(c.label.roles, c.args, strict=True) for c in calls)
+    return _named(Sum(value, (variable, *_sum_ends(reader, ends, over_classes))), name)
+
+
+def _sum_ends(reader: Interpreter, ends: Sequence[Node], over_classes: bool) -> tuple[Expr, Expr]:
+    """LaTeX may leave an end open: a sum over classes then runs from the first, or to the last."""
+    notation = reader.scope.notation
+    classes = notation.setting.queue.M if notation and over_classes else None
+    if ends[0][::2] == ("string", "") and classes is None:
+        raise two_readings("a sum from 0", "a sum from 1", ends[0].at, "give its lower end")
+    defaults = (terms.ONE, terms.oo if classes is None else classes)
+    lo, hi = (
+        default if end[::2] == ("string", "") else reader.end(end)
+        for end, default in zip(ends, defaults, strict=True)
+    )
+    for value, end in zip((lo, hi), ends, strict=True):
+        if is_integer(value) or value is hi is terms.oo:
+            continue
+        reals = sorted(variable.name for variable in value.free if not variable.integer)
+        indices = [name for name in reals if key(name) in reader.used_as_indices]
+        if indices:
+            reader.scope.make_integer(indices[0])
+            raise Redeclared
+        advice = f"; declare `integer {reals[0].lstrip(ENGINE_MARK)}`" if reals else ""
+        raise Unreadable(f"the end of a sum must be an integer{advice}", end.at)
+    return lo, hi
 
 
 def _with_value(reader: Interpreter, body: Node, name: str, value: Expr) -> Expr:
@@ -248,6 +288,9 @@ def _derivative(reader: Interpreter, node: Node) -> Expr:
         point = reader.value(rest[0].parts[-1] if keyword == ["at", "="] else rest[0])
     limits.require(order, limits.DERIVATIVE_ORDER, "the order of this derivative", node.at)
     variable, value, outer = _varying(reader, body, name)
+    if body.bare.kind == "name" and reader.in_latex and isinstance(value, Var):
+        if value is not variable:
+            raise Unreadable(f"how {body.bare.text} depends on {name} is not known", body.at)
     if point is None:
         point = reader.scope.symbol(name) if outer is None else outer
         if isinstance(point, Var) and point.integer:
@@ -334,6 +377,7 @@ OPERATORS: dict[str, Callable[[Interpreter, Node], Expr]] = {
     "Min": partial(_extremum, terms.Min),
     "Max": partial(_extremum, terms.Max),
     "binomial": _binomial,
+    "root": _root,
     "Integral": _integral,
     "Stieltjes": _stieltjes,
     "Sum": _sum,

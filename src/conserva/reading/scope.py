@@ -80,6 +80,11 @@ class Scope:
     def define(self, name: str, meaning: Meaning) -> None:
         self.definitions.setdefault(key(name), {}).update(meaning)
 
+    def forget(self, pattern: str) -> None:
+        """Drop the definitions of these names, which the model now gives a meaning."""
+        for name in [name for name in self.definitions if re.fullmatch(pattern, name)]:
+            del self.definitions[name]
+
     def symbol(self, name: str) -> Var:
         """The variable of this name; an undeclared one is real."""
         return self.symbols.setdefault(key(name), Var(name if "_" in name else key(name)))

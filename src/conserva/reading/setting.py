@@ -218,8 +218,8 @@ class Setting:
             found.hypotheses.extend(self._density())
         if "d" in by_role:
             self._add_policy(found, by_role["d"])
-            if by_role["d"] is symbols.any_discipline:
-                found.hypotheses.append(Queue(self.classes).work_conserving())
+            if isinstance(by_role["d"], Var):
+                found.hypotheses.append(Queue(self.classes, by_role["d"]).work_conserving())
         if kind := _KINDS.get(part.label.name):
             is_moment = part.label.name in ("q.W", "q.Tmoment")
             order = (is_moment and constant_value(by_role["a"])) or 1

@@ -36,11 +36,11 @@ _SIGNS = {
     "∞": " oo ",
     "√": " sqrt ",
 }
-_SUPERSCRIPTS = "⁰¹²³⁴⁵⁶⁷⁸⁹⁺⁻⁽⁾ⁿⁱᵏʲˣ"
-_SUBSCRIPTS = "₀₁₂₃₄₅₆₇₈₉ᵢⱼₖₙ"
+SUPERSCRIPTS = "⁰¹²³⁴⁵⁶⁷⁸⁹⁺⁻⁽⁾ⁿⁱᵏʲˣ"
+SUBSCRIPTS = "₀₁₂₃₄₅₆₇₈₉ᵢⱼₖₙ"
 _BARS = "\u0304\u0305\u00af"
 _PIECES = re.compile(
-    rf"(?P<latex>\$+[^$]*\$+)|(?P<up>[{_SUPERSCRIPTS}]+)|(?P<down>[{_SUBSCRIPTS}]+)"
+    rf"(?P<latex>\$+[^$]*\$+)|(?P<up>[{SUPERSCRIPTS}]+)|(?P<down>[{SUBSCRIPTS}]+)"
     rf"|(?P<barred>\w[{_BARS}])|[^\x00-\x7f]"
 )
 
@@ -70,7 +70,7 @@ def respell(text: str, start: int) -> Respelled:
             continue
         spelled = _spell(match)
         # A letter that was a word in itself stays one, but keeps its subscript.
-        if re.match(rf"[_0-9{_SUBSCRIPTS}]", text[match.end() : match.end() + 1]):
+        if re.match(rf"[_0-9{SUBSCRIPTS}]", text[match.end() : match.end() + 1]):
             spelled = re.sub(r"(?<!sqrt)(?<=\w) $", "", spelled)
         pieces += [text[done : match.start()], spelled]
         positions += range(start + done, start + match.start())

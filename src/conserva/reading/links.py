@@ -1,0 +1,194 @@
+"""The links of a display: each is a definition, a claim, or a formula that cannot be read."""
+
+from __future__ import annotations
+
+import re
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass
+from functools import partial
+from typing import NoReturn
+
+from conserva.engine.problems import Problem
+from conserva.reading import limits
+from conserva.reading.chains import Chain
+from conserva.reading.context import Context
+from conserva.reading.definitions import Head, read_head
+from conserva.reading.interpreter import Interpreter, link
+from conserva.reading.scope import NoMeaning, Scope, key
+from conserva.reading.syntax import Node, Unreadable
+from conserva.reading.tex_cleaning import DEFINES, DEFINES_RIGHT, IDENTICAL, RELATIONS
+from conserva.terms import Call, Formula
+
+
+@dataclass(frozen=True)
+class Unread:
+    """A display or a file that cannot be read at all."""
+
+    reason: str
+    at: int
+
+    def problems(self, context: Context) -> Iterator[Problem]:
+        yield context.unread(self.reason, self.at)
+
+
+@dataclass(frozen=True)
+class _Link:
+    left: Node
+    sign: Node
+    right: Node
+    chain: Chain
+
+
+@dataclass(frozen=True)
+class Display:
+    chains: Sequence[Chain]
+
+    def problems(self, context: Context) -> Iterator[Problem]:
+        links = [each for chain in self.chains for each in _links(chain)]
+        # What a name stands for may come after its use: in `a = b = c`, and after "where".
+        order = sorted(self.chains, key=lambda chain: chain.role != "where")
+        outcomes: dict[int, str] = {}  # by a link's place in `links`: why its definition failed
+        numbers: dict[int, list[int]] = {}
+        for number, each in enumerate(links):
+            numbers.setdefault(id(each.chain), []).append(number)
+        conditions = [each for each in links if each.chain.role == "condition"]
+        for chain in order:
+            for number in reversed(numbers.get(id(chain), [])):
+                if chain.role in ("claim", "where") and (
+                    found := _defined(links[number], context.scope)
+                ):
+                    outcomes[number] = _define(context, *found, chain.fault)
+        for chain in self.chains:
+            if not chain.signs and chain.role != "condition":
+                yield context.unread(chain.fault or _why_no_relation(chain), chain.at)
+            for number in numbers.get(id(chain), []):
+                each = links[number]
+                if chain.role == "premise" or (chain.role == "where" and each.sign.text != "="):
+                    conditions.append(each)
+                if outcomes.get(number):
+                    yield context.unread(outcomes[number], each.sign.at)
+                elif number not in outcomes and chain.role != "condition":
+                    yield _claim(context, each, conditions, self._fault())
+
+    def _fault(self) -> str:
+        """A condition that cannot be read leaves open what is claimed."""
+        for chain in self.chains:
+            if chain.role == "condition" and not chain.signs and chain.sides[0].bare.kind != "name":
+                return "the condition of this display is not read"
+        return ""
+
+
+def _links(chain: Chain) -> Iterator[_Link]:
+    for number, sign in enumerate(chain.signs):
+        yield _Link(chain.sides[number], sign, chain.sides[number + 1], chain)
+
+
+def _why_no_relation(chain: Chain) -> str:
+    side = chain.sides[0].bare
+    return side.text if side.kind == "unsupported" else "this formula has no relation to check"
+
+
+def _defined(each: _Link, scope: Scope) -> tuple[Head, Node] | None:
+    """The name that the link defines, and as what."""
+    forward, backward = (each.left, each.right), (each.right, each.left)
+    sign = each.sign.text
+    readings = {DEFINES: [forward, backward], DEFINES_RIGHT: [backward], "=": [forward]}
+    found = [
+        (head, name, body)
+        for name, body in readings.get(sign, [forward, backward] * (sign == IDENTICAL))
+        if (head := read_head(scope, name, body)) is not None
+    ]
+    for head, name, body in found:
+        if _is_unknown(scope, head, name.items[0]) and not _occurs(head, body):
+            return head, body
+    return found[0][::2] if found and sign in (DEFINES, DEFINES_RIGHT) else None
+
+
+def _occurs(head: Head, body: Node) -> bool:
+    """x = 2x - x defines nothing."""
+    name = key(head.name)
+    for node in body.walk():
+        for item, after in zip(node.parts, [*node.parts[1:], node], strict=False):
+            written = f"{item.text}_{after.text}" if after.kind == "sub" else item.text
+            if item.kind == "name" and key(written) in (name, name.removesuffix("^2")):
+                return not head.arguments and not head.indices
+    return False
+
+
+def _is_unknown(scope: Scope, head: Head, first: Node) -> bool:
+    notation = scope.notation
+    if head.shape in scope.definitions.get(key(head.name), {}) or head.name in ("pi", "oo", "e"):
+        return False
+    no_discipline = notation is not None and not isinstance(notation.setting.policy, Call)
+    no_discipline &= "T" not in scope.definitions
+    if first.kind == "tagged":
+        quantity, tag, _ = first.parts
+        names = [node.text for node in quantity.walk() if node.kind == "name"]
+        scripts = [node.text for node in first.walk() if node.kind in ("sub", "sup")]
+        if notation is None or not any(map(scope.knows, names)):
+            return True
+        if any(notation.names_policy(script.partition("(")[0]) for script in scripts):
+            return False
+        return bool(tag.text) or (no_discipline and any(map(notation.varies_with_policy, names)))
+    stem, *scripts = re.split(r"[_^]", head.name.rstrip("'"))
+    if notation is not None and notation.varies_with_policy(stem) and scope.is_modelled(stem):
+        if any(notation.names_policy(script.partition("(")[0]) for script in scripts):
+            return False
+        if no_discipline and stem in ("T", "W", "Tbar", "Wbar"):
+            return True
+    derived = re.sub(r"('+|\^\([0-9]+\))$", "", head.name)
+    if derived != head.name and head.arguments and head.shape in scope.meaning(derived):
+        return False
+    if head.name.endswith("^2") and scope.knows(head.name[:-2]):
+        return False
+    return head.shape not in scope.meaning(head.name)
+
+
+def _define(context: Context, head: Head, body: Node, fault: str) -> str:
+    """Take in a definition. If it cannot be read, say why; nothing that uses it can be either."""
+    formula = Node("latex", body.at, "", (body,))
+    try:
+        if fault:
+            raise Unreadable(fault, head.at)
+        context.reading([formula], head.at, lambda reader: context.define(reader, head, formula))
+    except limits.OverLimit:
+        raise
+    except Unreadable as error:
+        line = context.sources.place(head.at).line
+        context.scope.define(head.name, {head.shape: partial(_undefined, head.name, line)})
+        return error.message
+    return ""
+
+
+def _undefined(name: str, line: int, *_: object) -> NoReturn:
+    raise NoMeaning(f"the definition of {name} on line {line} could not be read")
+
+
+def _relation(reader: Interpreter, each: _Link) -> Formula:
+    sign = each.sign._replace(text="=") if each.sign.text == IDENTICAL else each.sign
+    if sign.text in (DEFINES, DEFINES_RIGHT):
+        raise Unreadable("neither side of this definition is a name", sign.at)
+    if sign.text not in RELATIONS:
+        raise Unreadable("only =, ≠, <, ≤, > and ≥ are checked", sign.at)
+    return link(reader.side(each.left, in_latex=True), sign, reader.side(each.right, in_latex=True))
+
+
+def _claim(context: Context, each: _Link, conditions: Sequence[_Link], fault: str) -> Problem:
+    def read(reader: Interpreter) -> Problem:
+        given = [_relation(reader, condition) for condition in conditions]
+        statement = _relation(reader, each)
+        return context.problem(
+            "claim", each.sign.at, statement, remarks=reader.remarks, given=given
+        )
+
+    if any(each is condition for condition in conditions):
+        fault = "this is taken as a premise of what follows, and is not checked"
+    if fault or each.chain.fault:
+        return context.unread(fault or each.chain.fault, each.sign.at)
+    sides = [side for part in (each, *conditions) for side in (part.left, part.right)]
+    try:
+        return context.reading([Node("latex", s.at, "", (s,)) for s in sides], each.sign.at, read)
+    except limits.OverLimit:
+        raise
+    except Unreadable as error:
+        return context.unread(error.message, each.sign.at)
