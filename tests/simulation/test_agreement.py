@@ -13,7 +13,7 @@ from conserva.queueing.symbols import FCFS, LRPT, SRPT, TwoLevel
 from conserva.simulation import Subject, agreement_table, fact_subjects, hold
 from conserva.simulation.samples import critical_value
 from conserva.simulation.setting import settings
-from conserva.terms import Eq, Relation, Var, among, function, transform
+from conserva.terms import Eq, Integral, Relation, Var, among, function, oo, transform
 
 q = Queue(1)
 c = q[1]
@@ -117,6 +117,7 @@ def test_each_law_is_sampled_with_its_moments(name, numbers, mean, second):
         (Eq(function("V")(1), q.U), [], "no numerical value"),
         (Eq(c.under(FCFS).T(2, 1), 0), [], "0 ≤ u ≤ x"),
         (Eq(q.U, 1 / (lam - lam)), [], "no finite"),
+        (Eq(Integral(1 / p, (p, 1, oo)), 3), [], "does not settle"),
     ],
 )
 def test_what_cannot_be_measured_is_untested(statement, hypotheses, reason):

@@ -64,6 +64,8 @@ def _read(part: Formula | Expr, at: Evaluator) -> _Reading:
     measured = np.size(gap) > 1
     size = max(abs(estimate(left)), abs(estimate(right)))
     margin = abs(estimate(gap - rough)) + size * (_BINNING_ERROR if measured else _ROUNDING_ERROR)
+    if not measured and margin > 0.1 * size + _ROUNDING_ERROR:
+        raise Untestable("its numerical value does not settle")
     comparison = Comparison(
         to_text(part, len(at.world.laws()) == 1),
         ", ".join(f"{variable.name} = {value:g}" for variable, value in at.bound.items()),
