@@ -22,7 +22,8 @@ from conserva.reading.tex_cleaning import (
 )
 from conserva.reading.tex_tokens import SPACE, Stream, Token, spelled
 
-Role = Literal["claim", "condition", "where", "premise", "remark"]
+# An aside looks like a condition, though no word says that it is one.
+Role = Literal["claim", "condition", "aside", "where", "premise", "remark"]
 
 _SIGNS = frozenset({*RELATIONS, *UNCHECKED_RELATIONS, DEFINES, DEFINES_RIGHT, IDENTICAL})
 _JOINING = _SIGNS | {"+", "-", "*", "/"}
@@ -244,7 +245,7 @@ def _is_condition(piece: _Piece) -> bool:
     text = text[1:-1] if text.startswith("(") and text.endswith(")") else text
     atom = r"-?(?:[0-9.]+|\\?[A-Za-z]+(?:_\w|_\{\w+\})?)"
     bound = rf"{atom}(?:(?:<=?|>=?|!=){atom})+|{atom}\\in.*|{atom}=.*,.*"
-    return piece.set_off and bool(re.fullmatch(bound, text))
+    return piece.set_off and bool(re.fullmatch(bound, text) and re.search("[A-Za-z]", text))
 
 
 def _chains(pieces: list[_Piece]) -> Iterator[Chain]:
@@ -254,8 +255,8 @@ def _chains(pieces: list[_Piece]) -> Iterator[Chain]:
             continue
         if _is_label(tokens) and (piece.set_off or len(pieces) > 1):
             continue
-        role = "condition" if _is_condition(piece) else piece.role
-        if role == "condition":
+        role = "aside" if piece.role == "claim" and _is_condition(piece) else piece.role
+        if role in ("condition", "aside"):
             tokens = _as_inequalities(tokens)
         cuts = [index for index, token in _outermost(tokens) if token.text in _SIGNS]
         signs = [Node("relation", tokens[cut].at, tokens[cut].text) for cut in cuts]

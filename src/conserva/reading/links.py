@@ -6,11 +6,12 @@ import re
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 from functools import partial
+from itertools import pairwise
 from typing import NoReturn
 
 from conserva.engine.problems import Problem
 from conserva.reading import limits
-from conserva.reading.chains import Chain
+from conserva.reading.chains import Chain, Role
 from conserva.reading.context import Context
 from conserva.reading.definitions import Head, read_head
 from conserva.reading.interpreter import Interpreter, link
@@ -31,12 +32,13 @@ class Unread:
         yield context.unread(self.reason, self.at)
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, eq=False)
 class _Link:
     left: Node
     sign: Node
     right: Node
-    chain: Chain
+    role: Role
+    fault: str
 
 
 @dataclass(frozen=True)
@@ -44,31 +46,28 @@ class Display:
     chains: Sequence[Chain]
 
     def problems(self, context: Context) -> Iterator[Problem]:
-        links = [each for chain in self.chains for each in _links(chain)]
+        chains = [(chain, _links(chain, context.scope)) for chain in self.chains]
         # What a name stands for may come after its use: in `a = b = c`, and after "where".
-        order = sorted(self.chains, key=lambda chain: chain.role != "where")
-        outcomes: dict[int, str] = {}  # by a link's place in `links`: why its definition failed
-        numbers: dict[int, list[int]] = {}
-        for number, each in enumerate(links):
-            numbers.setdefault(id(each.chain), []).append(number)
-        conditions = [each for each in links if each.chain.role == "condition"]
-        for chain in order:
-            for number in reversed(numbers.get(id(chain), [])):
-                if chain.role in ("claim", "where") and (
-                    found := _defined(links[number], context.scope)
-                ):
-                    outcomes[number] = _define(context, *found, chain.fault)
-        for chain in self.chains:
-            if not chain.signs and chain.role != "condition":
+        failures: dict[_Link, str] = {}  # for each definition, why it was not read, if it was not
+        for _, links in sorted(chains, key=lambda pair: pair[0].role != "where"):
+            for each in reversed(links):
+                if each.role in ("claim", "where") and (found := _defined(each, context.scope)):
+                    failures[each] = _define(context, *found, each.fault)
+        others = [each for _, links in chains for each in links if each not in failures]
+        conditions = [each for each in others if each.role == "condition" or _restricts(each)]
+        fault = self._fault()
+        for chain, links in chains:
+            if not links and chain.role not in ("condition", "aside"):
                 yield context.unread(chain.fault or _why_no_relation(chain), chain.at)
-            for number in numbers.get(id(chain), []):
-                each = links[number]
-                if chain.role == "premise" or (chain.role == "where" and each.sign.text != "="):
+            for each in links:
+                if each.role == "premise":
                     conditions.append(each)
-                if outcomes.get(number):
-                    yield context.unread(outcomes[number], each.sign.at)
-                elif number not in outcomes and chain.role != "condition":
-                    yield _claim(context, each, conditions, self._fault())
+                    reason = "this is taken as a premise of what follows, and is not checked"
+                    yield context.unread(reason, each.sign.at)
+                elif failures.get(each):
+                    yield context.unread(failures[each], each.sign.at)
+                elif each not in failures and each not in conditions:
+                    yield _claim(context, each, conditions, fault or each.fault)
 
     def _fault(self) -> str:
         """A condition that cannot be read leaves open what is claimed."""
@@ -78,9 +77,21 @@ class Display:
         return ""
 
 
-def _links(chain: Chain) -> Iterator[_Link]:
-    for number, sign in enumerate(chain.signs):
-        yield _Link(chain.sides[number], sign, chain.sides[number + 1], chain)
+def _restricts(each: _Link) -> bool:
+    return each.role == "where" and each.sign.text != "="
+
+
+def _links(chain: Chain, scope: Scope) -> list[_Link]:
+    role = chain.role
+    if role == "aside":  # what is said of defined names alone restricts nothing, so it is claimed
+        heads = [read_head(scope, side) for side in chain.sides]
+        defined = [key(head.name) in scope.definitions for head in heads if head is not None]
+        role = "claim" if defined and all(defined) else "condition"
+    sides = pairwise(chain.sides)
+    return [
+        _Link(left, sign, right, role, chain.fault)
+        for sign, (left, right) in zip(chain.signs, sides, strict=True)
+    ]
 
 
 def _why_no_relation(chain: Chain) -> str:
@@ -181,10 +192,8 @@ def _claim(context: Context, each: _Link, conditions: Sequence[_Link], fault: st
             "claim", each.sign.at, statement, remarks=reader.remarks, given=given
         )
 
-    if any(each is condition for condition in conditions):
-        fault = "this is taken as a premise of what follows, and is not checked"
-    if fault or each.chain.fault:
-        return context.unread(fault or each.chain.fault, each.sign.at)
+    if fault:
+        return context.unread(fault, each.sign.at)
     sides = [side for part in (each, *conditions) for side in (part.left, part.right)]
     try:
         return context.reading([Node("latex", s.at, "", (s,)) for s in sides], each.sign.at, read)
