@@ -117,7 +117,7 @@ def test_each_law_is_sampled_with_its_moments(name, numbers, mean, second):
         (Eq(function("V")(1), q.U), [], "no numerical value"),
         (Eq(c.under(FCFS).T(2, 1), 0), [], "0 ≤ u ≤ x"),
         (Eq(q.U, 1 / (lam - lam)), [], "no finite"),
-        (Eq(Integral(1 / p, (p, 1, oo)), 3), [], "does not settle"),
+        (Eq(Integral(1 / (p - Fraction(3, 10)) ** 2, (p, 0, oo)), 3), [], "does not settle"),
     ],
 )
 def test_what_cannot_be_measured_is_untested(statement, hypotheses, reason):
