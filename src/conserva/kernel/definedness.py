@@ -4,6 +4,7 @@ from functools import cache
 
 from conserva.terms import (
     FALSE,
+    And,
     Binder,
     Builtin,
     Defined,
@@ -56,8 +57,13 @@ def ends(lo: Expr, hi: Expr) -> list[Formula]:
 
 def ordered(lo: Expr, hi: Expr, strictly: bool = False) -> list[Formula]:
     """lo <= hi, or lo < hi, for ends that may be infinite."""
-    if lo is -oo or hi is oo or (lo is hi and not strictly and not isinstance(lo, Infinity)):
-        return ends(lo, hi)
     if lo is hi and not strictly:
-        return []
+        return [] if isinstance(lo, Infinity) else defined(lo)
+    if lo is -oo or hi is oo:
+        return ends(lo, hi)
     return [lo < hi if strictly else lo <= hi]
+
+
+def bounded(lower: Expr, value: Expr, upper: Expr) -> Formula:
+    """lower <= value <= upper, between numbers. Unlike an end of a range, no bound may be ∞."""
+    return And(lower <= value, value <= upper)

@@ -17,9 +17,11 @@ from flint import fmpq, fmpq_mpoly_ctx
 from conserva.kernel.theorem import require
 from conserva.terms import ONE, Add, Expr, Mul, Number, Pow, product, total
 
+MAX_ATOMS = 5_000
 MAX_TERMS = 2_000_000
 MAX_DEGREE = 10_000
 MAX_BITS = 1_000_000
+MAX_FACTORED_DEGREE = 500
 _TOO_LARGE = "the polynomial is too large"
 
 Polynomial = Any  # flint's fmpq_mpoly
@@ -49,6 +51,7 @@ class Field:
 
     def __init__(self, terms: Sequence[Expr]) -> None:
         found = {_normal_atom(atom): None for term in terms for atom in atoms(term)}
+        require(len(found) <= MAX_ATOMS, _TOO_LARGE)
         self.atoms = sorted(found, key=lambda atom: atom.digest)
         self.ring = fmpq_mpoly_ctx.get(("a", len(self.atoms)), "lex")
         self._one = self.ring.constant(1)
@@ -101,14 +104,22 @@ class Field:
 
     def factors(self, polynomial: Polynomial) -> tuple[Any, list[tuple[Expr, int]]]:
         """A constant, and the irreducible factors, each with leading coefficient 1."""
+        require(
+            len(polynomial) == 1 or polynomial.total_degree() <= MAX_FACTORED_DEGREE, _TOO_LARGE
+        )
         factors = polynomial.factor()[1] if not polynomial.is_constant() else []
         monic = [(self.term(f / f.leading_coefficient()), int(count)) for f, count in factors]
         return polynomial.leading_coefficient(), sorted(monic, key=lambda pair: pair[0].digest)
 
 
 def _times(left: Polynomial, right: Polynomial) -> Polynomial:
+    if left.is_one() or right.is_one():
+        return right if left.is_one() else left
     require(len(left) * len(right) <= MAX_TERMS, _TOO_LARGE)
-    return left * right
+    result = left * right
+    require(result.total_degree() <= MAX_DEGREE, _TOO_LARGE)
+    require(result.leading_coefficient().height_bits() <= MAX_BITS, _TOO_LARGE)
+    return result
 
 
 def _power(base: Polynomial, exponent: int) -> Polynomial:

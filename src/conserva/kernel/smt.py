@@ -3,6 +3,8 @@
 from collections.abc import Sequence
 from functools import cache
 
+from flint import fmpz
+
 from conserva.errors import Refused
 from conserva.kernel.rational import difference, is_arithmetic
 from conserva.terms import (
@@ -73,7 +75,8 @@ class Script:
             return self.names.setdefault(term, f"a{len(self.names)}")
         match term:
             case Number(value):
-                size = f"(/ {abs(value.numerator)} {value.denominator})"
+                # Python refuses to write very long integers; flint does not.
+                size = f"(/ {fmpz(abs(value.numerator))} {fmpz(value.denominator)})"
                 return size if value >= 0 else f"(- {size})"
             case Pow(base, Number(exponent)) if exponent > 0:
                 return f"(* {' '.join([self._polynomial(base)] * int(exponent))})"

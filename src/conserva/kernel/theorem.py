@@ -8,8 +8,9 @@ and `infer` holds the theorems that it is given against those.
 from __future__ import annotations
 
 from collections.abc import Callable, Sequence
-from functools import cache
-from typing import Any, NoReturn, TypeAlias, get_args, get_origin, get_type_hints
+from functools import cache, lru_cache
+from types import GenericAlias
+from typing import Any, NoReturn, TypeAlias, get_type_hints
 
 from conserva.errors import MalformedTerm, Refused
 from conserva.terms import KERNEL_MARK, ForAll, Formula, Implies, Term, Var
@@ -37,8 +38,10 @@ class Theorem:
     def __init_subclass__(cls) -> NoReturn:
         raise Refused("only the kernel's rules make theorems")
 
-    def __setattr__(self, name: str, value: object) -> NoReturn:
+    def __setattr__(self, name: str, value: object = None) -> NoReturn:
         raise Refused("a theorem cannot be changed")
+
+    __delattr__ = __setattr__
 
     def __repr__(self) -> str:
         return f"⊢ {self.conclusion!r}"
@@ -58,7 +61,7 @@ def _conclude(
             hypotheses = hypotheses | premise.hypotheses if hypotheses else premise.hypotheses
         if not premise.facts <= facts:
             facts = facts | premise.facts if facts else premise.facts
-    if discharged is not None:
+    if discharged in hypotheses:
         hypotheses = hypotheses - {discharged}
     theorem, fill = object.__new__(Theorem), object.__setattr__
     fill(theorem, "conclusion", conclusion)
@@ -75,15 +78,20 @@ def require(condition: object, complaint: str) -> None:
         raise Refused(complaint)
 
 
+@cache
+def _unreserved(variables: frozenset[Var]) -> bool:
+    return not any(variable.name.startswith(KERNEL_MARK) for variable in variables)
+
+
 def _admit(value: Any, kind: Any) -> Any:
     """A rule's argument, checked against its annotation and stripped to its meaning."""
     if isinstance(value, Term):
         value = value.core
         require(not value.loose, "a bound variable is outside its binder")
-        require(not any(v.name.startswith(KERNEL_MARK) for v in value.free), "a reserved name")
-    if get_origin(kind) is tuple:
+        require(_unreserved(value.free), "a reserved name")
+    if type(kind) is GenericAlias:
         require(type(value) is tuple, "expected a tuple")
-        return tuple([_admit(part, get_args(kind)[0]) for part in value])
+        return tuple([_admit(part, kind.__args__[0]) for part in value])
     if not isinstance(value, kind):
         raise Refused(f"expected {getattr(kind, '__name__', kind)}, not {type(value).__name__}")
     return value
@@ -144,15 +152,21 @@ def _parameter_kinds(name: str) -> tuple[Any, ...]:
     return tuple(kind for key, kind in get_type_hints(RULES[name]).items() if key != "return")
 
 
-@cache
 def unfold(name: str, arguments: tuple[Any, ...]) -> tuple[tuple[Formula, ...], Formula]:
     """The premises that a rule asks for with these arguments, and what it then concludes."""
+    require(type(arguments) is tuple and list not in map(type, arguments), "expected a tuple")
+    return _unfold(name, *arguments)
+
+
+@lru_cache(maxsize=None, typed=True)  # typed, or 1 would pass for True once True had been seen
+def _unfold(name: str, *arguments: Any) -> tuple[tuple[Formula, ...], Formula]:
     kinds = _parameter_kinds(name)
     require(len(arguments) == len(kinds), f"{name} takes {len(kinds)} arguments")
     try:
         premises, conclusion = RULES[name](*map(_admit, arguments, kinds))
     except MalformedTerm as error:
         raise Refused(f"{name}: {error}") from error
+    require(_unreserved(conclusion.free), "a reserved name")
     return tuple(dict.fromkeys([premise.core for premise in premises])), conclusion.core
 
 

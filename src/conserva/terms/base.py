@@ -9,13 +9,14 @@ from __future__ import annotations
 
 from collections.abc import Callable, Hashable, Iterator, Mapping
 from functools import cache
-from typing import Any, ClassVar, Self, TypeVar
+from typing import Any, ClassVar, NoReturn, Self, TypeVar
 from zlib import crc32
 
 from conserva.errors import MalformedTerm
 
 _interned: dict[tuple[type, Hashable, tuple[Term, ...]], Any] = {}
 _NO_VARIABLES: frozenset[Any] = frozenset()
+fill = object.__setattr__  # for a term that is still being made
 
 
 class Term:
@@ -38,14 +39,22 @@ class Term:
         term = _interned.get(key)
         if term is None:
             term = object.__new__(cls)
-            term.label, term.args, term._core = label, args, None
-            if not term._well_formed():
+            fill(term, "label", label)
+            fill(term, "args", args)
+            fill(term, "_core", None)
+            if type(args) is not tuple or not term._well_formed():
                 raise MalformedTerm(f"{cls.__name__} cannot be built from these parts")
             term._summarize()
             _interned[key] = term
         return term
 
+    def __setattr__(self, name: str, value: object = None) -> NoReturn:
+        raise AttributeError("a term cannot be changed")
+
+    __delattr__ = __setattr__
+
     def _well_formed(self) -> bool:
+        """Labels are checked by exact type: the table of terms takes True, 1 and 1.0 as one key."""
         return False
 
     def _summarize(self) -> None:
@@ -57,7 +66,9 @@ class Term:
             if arg.loose:
                 loose = max(loose, arg.loose - (self.binds if position < self.scoped else 0))
             digests.append(arg.digest)
-        self.free, self.loose, self.digest = free, loose, hash(tuple(digests))
+        fill(self, "free", free)
+        fill(self, "loose", loose)
+        fill(self, "digest", hash(tuple(digests)))
 
     @property
     def binds(self) -> int:
@@ -68,7 +79,7 @@ class Term:
     def core(self) -> Any:
         """What the term means: without abbreviations, names of bound variables, `>` and `>=`."""
         if self._core is None:
-            self._core = self._strip()
+            fill(self, "_core", self._strip())
         return self._core
 
     def _strip(self) -> Term:
@@ -96,8 +107,14 @@ T = TypeVar("T", bound=Term)
 
 @cache
 def _digest(kind: str, label: Any) -> int:
-    identity = getattr(label, "name", label)
-    return crc32(f"{kind}:{hash(identity) if kind == 'Number' else identity}".encode())
+    """Normal forms are ordered by this, so saved certificates depend on it."""
+    if kind == "Number":
+        label = f"{label.numerator:x}/{label.denominator:x}"
+    return crc32(f"{kind}:{getattr(label, 'name', label)}".encode(errors="replace"))
+
+
+def has_types(label: Any, container: type, *kinds: type) -> bool:
+    return type(label) is container and tuple(map(type, label)) == kinds
 
 
 def subterms(term: Term) -> Iterator[Term]:

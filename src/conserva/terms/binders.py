@@ -7,7 +7,7 @@ from functools import cache
 from typing import Any, NamedTuple, Self
 
 from conserva.errors import MalformedTerm
-from conserva.terms.base import T, Term, transform
+from conserva.terms.base import T, Term, has_types, transform
 from conserva.terms.expressions import (
     Add,
     Bound,
@@ -72,8 +72,12 @@ class Binder(Term):
         scope = Scope(("",) * self.binds, self.label.integer)
         return self.make(scope, tuple([arg.core for arg in self.args]))
 
+    def _is_scoped(self) -> bool:
+        sound = has_types(self.label, Scope, tuple, bool)
+        return sound and set(map(type, self.label.names)) == {str}
+
     def _has_scope(self, arity: int, integer: bool = False) -> bool:
-        single = isinstance(self.label, Scope) and self.binds == 1
+        single = self._is_scoped() and self.binds == 1
         return single and self.label.integer is integer and len(self.args) == arity
 
 
@@ -106,6 +110,8 @@ def _descend(visit: Any, term: Term, data: tuple[Expr, ...], depth: int) -> Term
 def substitute(term: T, values: Mapping[Var, Operand]) -> T:
     """Put values for free variables, all at once."""
     images = {variable: as_expr(value) for variable, value in values.items()}
+    if any(image.loose for image in images.values()):
+        raise MalformedTerm("a bound variable is outside its binder")
     return transform(term, lambda part: part if part.free.isdisjoint(images) else images.get(part))
 
 
@@ -139,7 +145,7 @@ class Lambda(Binder):
         return self.at(*values)
 
     def _well_formed(self) -> bool:
-        shaped = isinstance(self.label, Scope) and len(self.args) == 1
+        shaped = self._is_scoped() and len(self.args) == 1
         return shaped and isinstance(self.args[0], Expr)
 
 

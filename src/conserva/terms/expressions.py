@@ -7,7 +7,7 @@ from fractions import Fraction
 from typing import TYPE_CHECKING, Any, NamedTuple, TypeAlias
 
 from conserva.errors import MalformedTerm
-from conserva.terms.base import Term
+from conserva.terms.base import Term, fill, has_types
 
 if TYPE_CHECKING:
     from conserva.terms.formulas import Relation
@@ -103,6 +103,8 @@ class Number(Expr):
     __match_args__ = ("value",)
 
     def __new__(cls, value: int | Fraction) -> Number:
+        if not isinstance(value, int | Fraction):
+            raise MalformedTerm(f"{value!r} is not an exact number")
         return cls.make(value.numerator if value.denominator == 1 else value, ())
 
     @property
@@ -124,7 +126,7 @@ class Infinity(Expr):
     __slots__ = ()
 
     def _has_shape(self) -> bool:
-        return not self.args and self.label in (1, -1)
+        return not self.args and type(self.label) is int and self.label in (1, -1)
 
     def __neg__(self) -> Expr:
         return Infinity.make(-self.label, ())
@@ -148,11 +150,11 @@ class Var(Expr):
         return self.label[1]
 
     def _has_shape(self) -> bool:
-        return not self.args and [type(part) for part in self.label] == [str, bool]
+        return not self.args and has_types(self.label, tuple, str, bool)
 
     def _summarize(self) -> None:
         super()._summarize()
-        self.free = frozenset({self})
+        fill(self, "free", frozenset({self}))
 
 
 class Bound(Expr):
@@ -165,7 +167,7 @@ class Bound(Expr):
 
     def _summarize(self) -> None:
         super()._summarize()
-        self.loose = self.label + 1
+        fill(self, "loose", self.label + 1)
 
 
 class Add(Expr):
@@ -250,6 +252,12 @@ class Signature(NamedTuple):
     meaning: str = ""
 
 
+def takes(label: Any, count: int) -> bool:
+    """Whether the label is the signature of a symbol with so many arguments."""
+    sound = has_types(label, Signature, str, str, bool, str, str, str)
+    return sound and len(label.roles) == count and set(label.roles) <= set("aicd")
+
+
 class Call(Expr):
     """An unknown function, defined everywhere, at its arguments. With none it is a constant."""
 
@@ -257,7 +265,7 @@ class Call(Expr):
     __match_args__ = ("label", "args")
 
     def _has_shape(self) -> bool:
-        return isinstance(self.label, Signature) and len(self.label.roles) == len(self.args)
+        return takes(self.label, len(self.args))
 
 
 class Named(Expr):
@@ -274,7 +282,7 @@ class Named(Expr):
         return self.args[1:]
 
     def _has_shape(self) -> bool:
-        return isinstance(self.label, Signature) and len(self.label.roles) == len(self.args) - 1
+        return takes(self.label, len(self.args) - 1)
 
     def _strip(self) -> Term:
         return self.body.core

@@ -7,8 +7,8 @@ from typing import Any
 
 from conserva.errors import MalformedTerm
 from conserva.terms.base import Term
-from conserva.terms.binders import Binder, Scope
-from conserva.terms.expressions import Expr, Operand, Signature, Var, as_expr
+from conserva.terms.binders import Binder
+from conserva.terms.expressions import Expr, Operand, Signature, Var, as_expr, takes
 
 REVERSED = {"=": "=", "!=": "!=", "<": ">", "<=": ">=", ">": "<", ">=": "<="}
 NEGATED = {"=": "!=", "!=": "=", "<": ">=", "<=": ">", ">": "<=", ">=": "<"}
@@ -82,7 +82,7 @@ class Predicate(Formula):
         return cls.make(signature, tuple(map(as_expr, args)))
 
     def _well_formed(self) -> bool:
-        return isinstance(self.label, Signature) and self._made_of(*[Expr] * len(self.label.roles))
+        return takes(self.label, len(self.args)) and self._made_of(*[Expr] * len(self.args))
 
 
 class Connective(Formula):
@@ -92,7 +92,8 @@ class Connective(Formula):
         return cls.make(None, parts)
 
     def _well_formed(self) -> bool:
-        return self.label is None and all(isinstance(arg, Formula) for arg in self.args)
+        plain = type(self) is not Connective and self.label is None
+        return plain and all(isinstance(arg, Formula) for arg in self.args)
 
 
 class And(Connective):
@@ -132,7 +133,8 @@ class Quantifier(Binder, Formula):
         return cls.bind([variable], [body])
 
     def _well_formed(self) -> bool:
-        return isinstance(self.label, Scope) and self.binds == 1 and self._made_of(Formula)
+        single = type(self) is not Quantifier and self._is_scoped() and self.binds == 1
+        return single and self._made_of(Formula)
 
 
 class ForAll(Quantifier):
@@ -160,7 +162,7 @@ class Continuous(Binder, Formula):
         return self.at(*values, part=1)
 
     def _well_formed(self) -> bool:
-        real = isinstance(self.label, Scope) and not self.label.integer
+        real = self._is_scoped() and not self.label.integer
         return real and self._made_of(Expr, Formula)
 
 

@@ -1,6 +1,7 @@
 """Identities and inequalities between rational functions of atoms, and between numbers."""
 
 from collections.abc import Iterator
+from functools import cache
 from typing import Any
 
 from flint import arb, ctx, fmpq
@@ -54,6 +55,7 @@ def rule_of_signs(goal: Relation, gap: Expr, known: tuple[Relation, ...]) -> Inf
         table[rise] = table.get(rise, ANY) & SIGNS[fact.op]
         table[fall] = table.get(fall, ANY) & {-sign for sign in SIGNS[fact.op]}
 
+    @cache
     def signs(term: Expr) -> Signs:
         parts = [signs(arg) for arg in term.args] if is_arithmetic(term) else []
         return signs_from_parts(term, parts) & table.get(normal(term), ANY)

@@ -1,6 +1,6 @@
 """Derivatives at a point. `lo` and `hi` are the ends of an open interval, and may be infinite."""
 
-from conserva.kernel.definedness import defined, ends
+from conserva.kernel.definedness import bounded, defined, ends
 from conserva.kernel.differentiation import differentiate
 from conserva.kernel.rules.ranges import has_range, in_range
 from conserva.kernel.rules.variables import t, variable_of, x, y
@@ -92,7 +92,7 @@ def dominated_derivative(whole: Derivative, bound: Lambda, lo: Expr, hi: Expr) -
     v = variable_of(inner)
     partial, region = Derivative(inner.at(v), x), And(within(lo, x, hi), in_range(inner, v))
     premises = [*_around(whole.point, lo, hi), *has_range(inner), Defined(whole.at(whole.point))]
-    premises.append(for_all([x, v], region, among(-bound(v), partial, bound(v))))
+    premises.append(for_all([x, v], region, bounded(-bound(v), partial, bound(v))))
     premises.append(Defined(inner.over(v, bound(v))))
     return premises, Eq(whole, inner.over(v, Derivative(inner.at(v), x, whole.point)))
 

@@ -1,6 +1,6 @@
 """Finite limits. "Eventually" means between the limit's point and a `mark` on its side of it."""
 
-from conserva.kernel.definedness import defined, ordered
+from conserva.kernel.definedness import bounded, defined, ordered
 from conserva.kernel.rational import is_arithmetic
 from conserva.kernel.rules.continuity import is_elementary
 from conserva.kernel.rules.ranges import has_range, in_range
@@ -22,7 +22,6 @@ from conserva.terms import (
     Pow,
     Relation,
     Stieltjes,
-    among,
     for_all,
     is_finite,
     oo,
@@ -83,7 +82,7 @@ def one_side(limit: Limit) -> Inference:
 def squeeze(limit: Limit, lower: Lambda, upper: Lambda, value: Expr, mark: Expr) -> Inference:
     """A function that is eventually between two others with one limit has that limit."""
     limits = [Eq(limit.over(x, side(x)), value) for side in (lower, upper)]
-    between = _eventually(limit, mark, among(lower(x), limit.at(x), upper(x)))
+    between = _eventually(limit, mark, bounded(lower(x), limit.at(x), upper(x)))
     return between + limits, Eq(limit, value)
 
 
@@ -108,7 +107,7 @@ def monotone_limit(limit: Limit, lower: Expr, upper: Expr, mark: Expr) -> Infere
     lo, hi = approach(limit, mark)
     pairs = And(within(lo, x, hi), within(lo, y, hi), x <= y)
     rising = for_all([x, y], pairs, limit.at(x) <= limit.at(y))
-    return [*_eventually(limit, mark, among(lower, limit.at(x), upper)), rising], Defined(limit)
+    return [*_eventually(limit, mark, bounded(lower, limit.at(x), upper)), rising], Defined(limit)
 
 
 @rule
@@ -170,6 +169,6 @@ def dominated_convergence(limit: Limit, bound: Lambda, mark: Expr) -> Inference:
     v = variable_of(inner)
     body, region = inner.at(v), in_range(inner, v)
     premises = [*has_range(inner), for_all(v, region, Defined(limit.over(x, body)))]
-    premises += _eventually(limit, mark, for_all(v, region, among(-bound(v), body, bound(v))))
+    premises += _eventually(limit, mark, for_all(v, region, bounded(-bound(v), body, bound(v))))
     premises.append(Defined(inner.over(v, bound(v))))
     return premises, Eq(limit, inner.over(v, limit.over(x, body)))

@@ -88,7 +88,7 @@ def induction(pattern: ForAll, start: Expr) -> Inference:
 def congruence(old: Formula, new: Formula, equations: tuple[Relation, ...]) -> Inference:
     """P(a), a = b ⊢ P(b), at any of the places where a stands, and in either direction."""
     require(all(equation.op == "=" for equation in equations), "congruence takes equations")
-    agreed = {pair for e in equations for pair in ((e.lhs, e.rhs), (e.rhs, e.lhs))}
+    agreed = {pair for equation in equations for pair in (equation.args, equation.args[::-1])}
 
     def compare(before: Term, after: Term) -> None:
         if before is not after and (before, after) not in agreed:

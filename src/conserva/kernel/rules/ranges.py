@@ -2,7 +2,7 @@
 
 from collections.abc import Callable
 
-from conserva.kernel.definedness import defined, ends, ordered
+from conserva.kernel.definedness import bounded, defined, ends, ordered
 from conserva.kernel.rules.variables import variable_of
 from conserva.kernel.theorem import Inference, require, rule
 from conserva.terms import (
@@ -22,7 +22,6 @@ from conserva.terms import (
     Stieltjes,
     Sum,
     Var,
-    among,
     for_all,
     is_integer,
     oo,
@@ -105,7 +104,7 @@ def monotonicity(smaller: Aggregate, larger: Aggregate, strict: bool) -> Inferen
 def comparison(whole: Aggregate, lower: Aggregate, upper: Aggregate) -> Inference:
     """If g ≤ f ≤ h, and Σg and Σh converge, so does Σf."""
     _same_range(whole, lower, upper)
-    squeezed = throughout(whole, lambda v: among(lower.at(v), whole.at(v), upper.at(v)))
+    squeezed = throughout(whole, lambda v: bounded(lower.at(v), whole.at(v), upper.at(v)))
     return [*squeezed, Defined(lower), Defined(upper)], Defined(whole)
 
 
@@ -133,7 +132,7 @@ def fubini(double: Aggregate, bound: Lambda) -> Inference:
     require(all(outer not in law.free for law in inner.args[3:]), "the law varies")
     size, f = bound(outer, v), inner.at(v)
     region = And(in_range(double, outer), in_range(inner, v))
-    premises = [*has_range(double), for_all([outer, v], region, among(-size, f, size))]
+    premises = [*has_range(double), for_all([outer, v], region, bounded(-size, f, size))]
     premises.append(Defined(double.over(outer, inner.over(v, size))))
     if outer not in inner.lo.free | inner.hi.free:
         return premises + has_range(inner), Eq(double, inner.over(v, double.over(outer, f)))

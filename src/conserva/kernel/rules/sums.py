@@ -1,6 +1,6 @@
 """Sums of symbolic length, and series."""
 
-from conserva.kernel.definedness import defined
+from conserva.kernel.definedness import bounded, defined
 from conserva.kernel.rational import difference, normal
 from conserva.kernel.rules.ranges import has_range, in_range, throughout
 from conserva.kernel.rules.variables import k, variable_of, x
@@ -16,14 +16,14 @@ from conserva.terms import (
     Limit,
     Number,
     Sum,
-    among,
     for_all,
     is_integer,
     oo,
+    subterms,
     total,
 )
 
-MAX_WRITTEN_OUT = 10_000
+MAX_WRITTEN_OUT = 200_000  # nodes
 
 
 def _finite(whole: Sum) -> None:
@@ -41,7 +41,8 @@ def written_out(whole: Sum) -> Inference:
     """A sum of a known number of terms is those terms added."""
     _finite(whole)
     span = difference(whole.hi, whole.lo)
-    require(isinstance(span, Number) and span.value < MAX_WRITTEN_OUT, "its length is not known")
+    require(isinstance(span, Number), "its length is not known")
+    require(span.label * sum(1 for _ in subterms(whole)) < MAX_WRITTEN_OUT, "it is too long")
     terms = total(whole.at(normal(whole.lo + n)) for n in range(int(span.label) + 1))
     return [*has_range(whole), *defined(terms)], Eq(whole, terms)
 
@@ -85,7 +86,7 @@ def telescoping(whole: Sum, partial: Lambda) -> Inference:
 def series(whole: Sum, lower: Lambda, upper: Lambda, value: Expr) -> Inference:
     """A series has the value that two functions tend to, if its partial sums lie between them."""
     require(whole.hi is oo, "the sum is finite")
-    squeezed = throughout(whole, lambda n: among(lower(n), whole.between(whole.lo, n), upper(n)))
+    squeezed = throughout(whole, lambda n: bounded(lower(n), whole.between(whole.lo, n), upper(n)))
     limits = [Eq(Limit(side(x), x, oo), value) for side in (lower, upper)]
     return squeezed + limits, Eq(whole, value)
 
