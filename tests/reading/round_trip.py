@@ -38,8 +38,8 @@ from conserva.terms.naming import short_name, with_names
 from conserva.terms.text import to_text
 
 _MOMENT = re.compile(r"(?:E|\\mathbb\{E\})\[(.*)\]")
-_IN_THE_NOTATION = frozenset(
-    "lambda lambda_total rho rho_total U Uj X F f T Tu Tbar Tmoment Tvariance W VarW VarT VarX".split()
+_IN_THE_NOTATION = re.compile(
+    r"q\.((lambda|rho)(_total)?|Uj?|X|F|f|W|T(u|bar|moment|variance)?|Var[WTX])"
 )
 
 
@@ -123,11 +123,13 @@ class _OwnNotation(QueueNotation):
         for signature, (_, is_moment) in self.heads.items():
             if is_moment and isinstance(base, Call) and base.label.name == signature.name:
                 return _call(signature, *base.args, *[order] * ("a" in signature.roles))
+        if isinstance(base, Call) and base.label.name == "q.wait":
+            return symbols.wait_moment(*base.args, order)
         return super().expectation(term)
 
 
 def _is_further(signature):
-    return signature.name == short_name(signature) or short_name(signature) not in _IN_THE_NOTATION
+    return not _IN_THE_NOTATION.fullmatch(signature.name)
 
 
 def _call(signature, *arguments):

@@ -107,6 +107,7 @@ def test_spellings_of_one_claim(claim):
         ("let w = 1/p\nclaim Derivative(w, p) < 0", Derivative(1 / p, p) < 0),
         ("let w = 1/p\nclaim Limit(w, p, oo) = 0", Eq(Limit(1 / p, p, oo), 0)),
         ("let w[1] = a\nlet w[2] = b\nclaim Sum(w[j], (j, 1, 2)) = c", Eq(a + b, c)),
+        ("let w = g[1]^2\nclaim Limit(w, g[1], 0) = 0", Eq(Limit(p**2, p, 0), 0)),
         ("let W_0 = a\nclaim W0 = W₀", Eq(a, a)),
         ("queue M/G/1\nclaim P(X > x) = F̄(x)", Eq(job.Fbar(x), job.Fbar(x))),
         ("queue M/G/1\nlet T(x) = 2x\nclaim E[T] = T(u, x)", Eq(E(2 * job.X), 2 * u)),
@@ -146,6 +147,7 @@ def test_conserved_with_a_formula_for_each_class():
         ("queue M/G/1, M classes\nclaim rho[2] < 1", symbols.M >= 2),
         ("queue M/M/1\nlet lambda = 0.5\nclaim U > 0", Eq(job.lam, Fraction(1, 2))),
         ("assume lambda < 1\nqueue M/M/1\nclaim U > 0", job.lam < 1),
+        ("let mu = 2\nqueue M/M/1\nclaim U > 0", Eq(job.mu, 2)),
         ("assume a, b > 0\nclaim a > 0", a > 0),
         ("assume p > 0\nlet p = 2\nclaim p > 0", Eq(p, 2)),
         ("function V(x)\nclaim V(0) = 0", Continuous(Derivative(function("V")(x), x), [x], TRUE)),
@@ -153,6 +155,17 @@ def test_conserved_with_a_formula_for_each_class():
 )
 def test_hypotheses_that_come_with_a_claim(text, hypothesis):
     assert assumes(last(text), hypothesis)
+
+
+@pytest.mark.parametrize(
+    ("text", "remark"),
+    [
+        ("queue M/G/1, 2 classes\nclaim rho1 < 1", "not the queue's rho[1]"),
+        ("let w = x\nclaim Integral(w, (x, 0, 1)) = x", "not the bound x"),
+    ],
+)
+def test_a_reading_that_may_surprise_is_remarked_on(text, remark):
+    assert remark in last(text).remark
 
 
 def test_nothing_is_assumed_without_cause():
@@ -208,7 +221,14 @@ def test_a_claim_given_as_a_term_or_by_sympy():
         ("claim 1 = 1\nclaim a = ", "2:10", "ends too soon"),
         ("claim λ + (a]", "1:13", "does not match"),
         ("claim a + b", "1:7", "a relation is needed"),
-        ("claim a/2b = 1", "1:10", "two readings, …/((2)*(b)) and (…/(2))*(b)"),
+        ("claim a/2b = 1", "1:10", "two readings, a/(2*b) and a/2*b"),
+        ("claim 5!=120", "1:8", "two readings"),
+        ("assume 0 < a, b < 1", "1:15", "two readings"),
+        (
+            "queue M/G/1, 2 classes\nclaim Derivative(lambda, lambda[2]) = 1",
+            "2:18",
+            "general index",
+        ),
         ("claim a 2 = 1", "1:9", "operator"),
         ("claim sqr(a) = 1", "1:7", "did you mean sqrt?"),
         ("claim Sum(j, (j, 1, n)) > 0", "1:21", "declare `integer n`"),

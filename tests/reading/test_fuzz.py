@@ -20,12 +20,14 @@ CLAIM_PIECES = [
     *("Integral(", "Sum(", "Limit(", "Derivative(", "(x, 0, oo)", "P(X > ", "_PS", "$x_j$", "e"),
     *("\nlet T[1](x) = ", "\nfind c: ", "\nservice[j] ", "\ndiscipline ", "\ninteger ", "\nqueue "),
 ]
-LATEX_PIECES = [
-    *"()[]{}|,;:^_/+-=<>!'$&%#\n dexEF01λ²\u0304",
-    *r"""\frac \over \sqrt \int \int_0^x \sum \sum_j \lim \lim_{x\to0^+} \partial \partial_x \bar
+COMMANDS = r"""\frac \over \sqrt \int \int_0^x \sum \sum_j \lim \lim_{x\to0^+} \partial
+    \partial_x \bar
     \left( \right) \left. \right| \\ \quad \text \text{for} \mathrm \mathrm{d} \E \Var \infty \, :=
     \le \in \dots \begin{align} \end{align} \[ \] $$ \newcommand \def \let \input \langle \rangle
-    _j ^2 ^{PS} |_{x=0} \frac{d}{dx} dF(x) \mid \log \min \implies \stackrel \rm \{ \}""".split(),
+    _j ^2 ^{PS} |_{x=0} \frac{d}{dx} dF(x) \mid \log \min \implies \stackrel \rm \{ \}"""
+LATEX_PIECES = [
+    *"()[]{}|,;:^_/+-=<>!'$&%#\n dexEF01λ²\u0304",
+    *COMMANDS.split(),
 ]
 
 

@@ -44,8 +44,9 @@ DISPLAYS = {
     "fonts": r"\mathrm{1+" * 2000 + "1" + "}" * 2000,
     "a macro that uses itself": r"\def\a{\a} \a",
     "a macro that doubles": r"\def\a#1{\a{#1#1}} \a x",
-    "macros that multiply": r"\def\a{xxxxxxxxxx}\def\b{\a\a\a\a\a\a\a\a\a\a}\def\c{\b\b\b\b\b\b\b\b}"
-    r"\def\d{\c\c\c\c\c\c\c\c\c\c}\def\e{\d\d\d\d\d\d\d\d\d\d} \e\e\e",
+    "macros that multiply": r"\def\a{xxxxxxxxxx}\def\b{\a\a\a\a\a\a\a\a\a\a}"
+    r"\def\c{\b\b\b\b\b\b\b\b}\def\d{\c\c\c\c\c\c\c\c\c\c}"
+    r"\def\e{\d\d\d\d\d\d\d\d\d\d} \e\e\e",
 }
 
 

@@ -57,6 +57,9 @@ def test_the_priority_note():
         (r"\int_0^x \frac{t\,\mathrm{d}t}{1+t}", "Integral(t/(1 + t), (t, 0, x))"),
         (r"\int\limits_{t=0}^x dt\, t^2", "Integral(t^2, (t, 0, x))"),
         (r"\int_0^1 t + 1 \, dt + 2", "Integral(t + 1, (t, 0, 1)) + 2"),
+        (r"\int_{t=0}^x t^2", "Integral(t^2, (t, 0, x))"),
+        (r"\lim_{s \to 0} -s", "Limit(-s, s, 0, '+-')"),
+        (r"\int_t t f(t) dt", "Integral(t*f(t), (t, 0, oo))"),
         (r"\int_0^x t F(dt)", "Stieltjes(t, (t, 0, x))"),
         (r"\int_0^1 \int_0^x u du dF(x)", "Stieltjes(Integral(u, (u, 0, x)), (x, 0, 1))"),
         (r"V'(x) + \frac{dV(x)}{dx} + \partial_x V(x)", " + ".join(["Derivative(V(x), x)"] * 3)),
@@ -102,6 +105,7 @@ def test_formulas_with_classes(latex, text):
         r"\rho(x)",
         r"{1-\rho} \mu",
         r"\sum_{j=1}^2 j + j",
+        r"\lim_{s \to 0} s + s",
         r"\sum_{j \le 3} j",
         r"\frac{d}{dx}(x+1) x",
         r"\bar F(x) dx",
@@ -112,6 +116,22 @@ def test_formulas_with_classes(latex, text):
 def test_two_readings_are_named_and_not_chosen(latex):
     (result,) = links(rf"{SINGLE}\[ 0 < {latex} \]")
     assert result.startswith("unread: this has two readings, ")
+
+
+@pytest.mark.parametrize(
+    ("latex", "reason"),
+    [
+        (r"\int x\,dx", "needs both its ends"),
+        (r"\int_0^1 x", "no differential"),
+        (r"(x \text{ if } y)", "the words “if”"),
+        (r"\min_{x > 0} x", r"\min with this range"),
+        (r"\frac{dy}{dx}", "how y depends on x"),
+        (r"E[S \mid S > x]", "the only condition"),
+    ],
+)
+def test_an_unread_formula_says_why(latex, reason):
+    (result,) = links(rf"{SINGLE}\[ 0 < {latex} \]")
+    assert result.startswith("unread: ") and reason in result
 
 
 def test_what_cannot_be_read_spoils_only_its_own_links():
@@ -152,6 +172,7 @@ def test_environments(display, expected):
 @pytest.mark.parametrize(
     ("condition", "hypotheses"),
     [
+        (r"\quad (x > 3/2)", ["x > 3/2"]),
         (r", \quad x \ge 1", ["x >= 1"]),
         (r"\quad \text{for all } x > 2", ["x > 2"]),
         (r"\qquad \forall x \in (1, 2]", ["1 < x", "x <= 2"]),

@@ -6,12 +6,12 @@ from fractions import Fraction
 import pytest
 from hypothesis import HealthCheck, given, settings
 from hypothesis import strategies as st
+from reading.round_trip import assert_round_trip, normal
 
 from conserva import terms
 from conserva.queueing import symbols
 from conserva.queueing.model import Queue
 from conserva.terms import Derivative, E, Eq, Integral, Limit, Number, Sum, Var, oo
-from reading.round_trip import assert_round_trip, normal
 
 EXAMPLES = int(150 * float(os.environ.get("CONSERVA_HUNT", "1")))
 hunt = settings(

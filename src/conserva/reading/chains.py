@@ -206,10 +206,10 @@ def _words(token: Token, stream: Stream) -> str | None:
     inside = stream.argument(token)
     written = spelled(inside).replace(THIN, SPACE)
     words = written.strip(" ,.:") if "i.e." not in written else "i.e."
-    if re.fullmatch(r"\w+", written) and not any(p.fullmatch(words) for p in _PROSE.values()):
-        if len(words) < 4 or stream.peek() in ("(", "[", "_", "^", r"\left", *_JOINING):
-            stream.put_back([Token("{", token.at), *inside, Token("}", token.at)])
-            return None
+    word = re.fullmatch(r"\w+", written) and not any(p.fullmatch(words) for p in _PROSE.values())
+    if word and (len(words) < 4 or stream.peek() in ("(", "[", "_", "^", r"\left", *_JOINING)):
+        stream.put_back([Token("{", token.at), *inside, Token("}", token.at)])
+        return None
     return "" if written.rstrip().endswith(":") else words
 
 
@@ -242,9 +242,11 @@ def _is_label(tokens: Sequence[Token]) -> bool:
 def _is_condition(piece: _Piece) -> bool:
     r"""After a comma or a space, x \ge 0 and j = 1, \dots, M say where the formula holds."""
     text = "".join(_visible(piece.tokens)).rstrip(".")
-    text = text[1:-1] if text.startswith("(") and text.endswith(")") else text
-    atom = r"-?(?:[0-9.]+|\\?[A-Za-z]+(?:_\w|_\{\w+\})?)"
+    inside = re.fullmatch(r"\(([^()]*)\)", text)
+    text = inside[1] if inside else text
+    atom = r"-?(?:[0-9./]+|\\frac[{}0-9]+|\\?[A-Za-z]+(?:_\w|_\{\w+\})?)"
     bound = rf"{atom}(?:(?:<=?|>=?|!=){atom})+|{atom}\\in.*|{atom}=.*,.*"
+    bound += r"|.*[<>].*" if inside else ""
     return piece.set_off and bool(re.fullmatch(bound, text) and re.search("[A-Za-z]", text))
 
 
@@ -257,7 +259,7 @@ def _chains(pieces: list[_Piece]) -> Iterator[Chain]:
             continue
         role = "aside" if piece.role == "claim" and _is_condition(piece) else piece.role
         if role in ("condition", "aside"):
-            tokens = _as_inequalities(tokens)
+            tokens = _as_inequalities(tokens) or tokens
         cuts = [index for index, token in _outermost(tokens) if token.text in _SIGNS]
         signs = [Node("relation", tokens[cut].at, tokens[cut].text) for cut in cuts]
         spans = zip([-1, *cuts], [*cuts, len(tokens)], strict=True)

@@ -7,14 +7,14 @@ import unicodedata
 from collections.abc import Iterator
 from functools import cache
 from pathlib import Path
-from typing import Any
+from typing import Any, cast
 
 from lark import Lark, Token, Tree, UnexpectedCharacters, UnexpectedInput
 
 from conserva.reading import limits
 from conserva.reading.sources import Source
 from conserva.reading.spelling import Respelled, respell
-from conserva.reading.syntax import Kind, Node, Statement, Unreadable, suggestion
+from conserva.reading.syntax import Kind, Node, Statement, Unreadable, suggestion, two_readings
 
 EXAMPLES = {
     "queue": "queue M/G/1, 2 classes",
@@ -68,7 +68,10 @@ def parse_statement(text: str, start: int) -> Statement:
     limits.require(len(text), limits.FORMULA_LENGTH, "the length of this statement", start)
     line = respell(text, start)
     keyword, at = _keyword(line)
-    line = line._replace(text=_pair_brackets(line))
+    line = line._replace(text=re.sub(r"^(\s*\w+\s*):", r"\1 ", _pair_brackets(line)))
+    sign = re.search(r"(?<=\S)!=", line.text)
+    if sign and re.search(r"\b[0-9]+!=|!(?!=)(?![^$]*\$)", line.text):
+        raise two_readings("a! = b", "a != b", line.positions[sign.start()], "add a space")
     try:
         tree = _parser().parse(line.text)
     except UnexpectedInput as error:
@@ -132,9 +135,7 @@ def _syntax_error(error: UnexpectedInput, line: Respelled, keyword: str) -> Unre
         return Unreadable(f"the statement ends too soon{example}", line.positions[-1])
     at = line.positions[error.pos_in_stream or 0]
     if not isinstance(error, UnexpectedCharacters):
-        return Unreadable(
-            f"unexpected {line.text[error.pos_in_stream : token.end_pos]}{example}", at
-        )  # type: ignore[union-attr]
+        return Unreadable(f"unexpected {token}{example}".replace("⟨", "|").replace("⟩", "|"), at)
     if error.char == "\\":
         return Unreadable("LaTeX goes between dollar signs", at)
     if error.char == "$":
@@ -163,7 +164,7 @@ class _Builder:
         at = self.at(first) if isinstance(first, Token) else parts[0].at
         match tree.data:
             case "run" | "sum" | "chain" | "given":
-                return Node(str(tree.data), at, "", parts)  # type: ignore[arg-type]
+                return Node(cast(Kind, str(tree.data)), at, "", parts)
             case "round" | "square" | "braces":
                 return Node("group", at, str(first), parts)
             case "bars":
@@ -171,7 +172,7 @@ class _Builder:
             case "relation":
                 return Node("relation", at, _RELATIONS.get(first, str(first)))
             case "string":
-                return Node("string", at, first[1:-1])
+                return Node("string", at, re.sub("[^+-]", "", first))
             case "class_count":
                 return Node("number" if first.type == "NUMBER" else "name", at, str(first))
             case "latex":

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from collections import Counter
 from collections.abc import Callable, Iterator, Sequence
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
 from dataclasses import dataclass, replace
 from typing import Literal, TypeVar
 
@@ -17,7 +17,7 @@ from conserva.reading.operators import require_not_random
 from conserva.reading.scope import SCALAR, NoMeaning, Redeclared, Scope, constant, key
 from conserva.reading.setting import Background
 from conserva.reading.sources import Sources
-from conserva.reading.syntax import Node, Statement, Unreadable
+from conserva.reading.syntax import Node, Statement, Unreadable, two_readings
 from conserva.terms import (
     And,
     Call,
@@ -65,6 +65,7 @@ class Context:
         self.scope = Scope()
         self.gauge = limits.Gauge()
         self.definitions: list[Definition] = []
+        self.declared: set[str] = set()  # the names that a `let` has defined
         self.last_assumption = Place()
         self._assumed: list[Hypothesis] = []
         self._ties: dict[str, Hypothesis] = {}  # a symbol in use that was later given a value
@@ -168,7 +169,13 @@ class Context:
             self.last_assumption = place
 
     def _queue(self, reader: Interpreter, *parts: Node) -> None:
-        declarations.declare_queue(self.scope, *parts)
+        notation = declarations.declare_queue(self.scope, *parts)
+        for name, meaning in list(self.scope.definitions.items()):
+            modelled = notation.meaning(name).get(SCALAR)
+            if notation.is_parameter(name) and modelled and list(meaning) == [SCALAR]:
+                with suppress(NoMeaning):  # a manuscript's definition may have been unreadable
+                    value = self.scope.definitions.pop(name)[SCALAR]()
+                    self._assumed.append(Hypothesis(Eq(modelled(), value.core)))
 
     def _service(self, reader: Interpreter, node: Node) -> None:
         declarations.declare_service(reader, node)
@@ -240,6 +247,7 @@ class Context:
             message = "the left of a definition is a name, such as w, r(x), s[k] or T[j](u, x)"
             raise Unreadable(message, left.at)
         self.define(reader, head, body)
+        self.declared.add(key(head.name))
 
     def define(self, reader: Interpreter, head: Head, node: Node) -> None:
         notation, place = self.scope.notation, self.sources.place(head.at)
@@ -285,11 +293,25 @@ class Context:
         self.last_assumption = self.sources.place(head.at)
 
 
+def _shares_bounds(first: Node, second: Node) -> bool:
+    """Whether the two chains look like 0 < a, b < 1."""
+    parts = [part.bare for part in (*first.parts, *second.parts)]
+    kinds = ["number", "relation", "name", "name", "relation", "number"]
+    if [part.kind for part in parts] != kinds or parts[2].text == parts[3].text:
+        return False
+    return parts[1].text[0] == parts[4].text[0] == "<"
+
+
 def _distributed(parts: Sequence[Node]) -> Iterator[Node]:
     """The chains of a list, in which `a, b > 0` stands for `a > 0, b > 0`."""
     waiting: list[Node] = []
+    previous = None
     for part in parts:
         chain = part.bare
+        if previous is not None and _shares_bounds(previous, chain):
+            first, second = "0 < a and b < 1", "both a and b between 0 and 1"
+            raise two_readings(first, second, part.at, "write each on its own line")
+        previous = chain
         if chain.kind != "chain" and chain.items[0].kind == "name":
             waiting.append(part)
             continue

@@ -18,9 +18,9 @@ from conserva.terms import Expr, Number, Var, function
 _NUMBER_WORDS = ("one", "two", "three", "four", "five")
 
 
-def declare_queue(scope: Scope, kendall: Node, count: Node | None = None) -> None:
+def declare_queue(scope: Scope, kendall: Node, count: Node | None = None) -> QueueNotation:
     arrivals, service, *servers = re.sub(r"\s", "", kendall.text).upper().split("/")
-    if servers != ["1"]:
+    if servers not in (["1"], ["1", "OO"]):
         raise Unreadable("only queues with one server and no limit are known: …/…/1", kendall.at)
     if arrivals not in ("M", "G", "GI"):
         raise Unreadable("arrivals are M (Poisson) or GI (renewal)", kendall.at)
@@ -37,6 +37,7 @@ def declare_queue(scope: Scope, kendall: Node, count: Node | None = None) -> Non
     scope.notation = QueueNotation(setting, scope, name)
     scope.forget(r"(E|Var)\[[XS][^]]*\]")
     _adopt_symbols(scope, scope.notation, ["lambda", "mu", "rho", "U", name])
+    return scope.notation
 
 
 def _class_count(count: Node) -> int | None:

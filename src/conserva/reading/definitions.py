@@ -9,9 +9,9 @@ from typing import NamedTuple
 
 from conserva.engine.records import Hypothesis
 from conserva.reading import names
+from conserva.reading.calculus import variable_name
 from conserva.reading.cursor import Cursor
 from conserva.reading.interpreter import Interpreter
-from conserva.reading.operators import variable_name
 from conserva.reading.scope import NeedsLiteralIndex, NoMeaning, Scope, Shape, key
 from conserva.reading.setting import constant_value
 from conserva.reading.syntax import Node, Unreadable
@@ -70,7 +70,7 @@ def read_head(scope: Scope, node: Node, body: Node | None = None) -> Head | None
     if items or not all(i.kind == "name" or _is_entry(i) for i in indices):
         return None
     try:
-        arguments = tuple(map(variable_name, group.parts if group else ()))
+        arguments = tuple(map(variable_name, group.arguments if group else ()))
     except Unreadable:
         return None
     entries = tuple(int(i.text) if i.kind == "number" else i.text for i in indices)

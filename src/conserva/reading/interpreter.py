@@ -29,6 +29,7 @@ from conserva.terms import (
     exp,
     factorial,
     oo,
+    product,
 )
 from conserva.terms.text import to_text
 
@@ -154,8 +155,9 @@ class Interpreter:
         """Check a product that is written with no sign."""
         if divisor is not None:
             self.gauge.check(Mul(*factors, factor), node.at)
-            below, beside = f"({self.show(divisor)})", f"({self.show(factor)})"
-            raise two_readings(f"…/({below}*{beside})", f"(…/{below})*{beside}", node.at)
+            above = product(factors[:-1] or [Number(factors[0].label.numerator)])
+            below, beside = above / Mul(divisor, factor), Mul(*factors, factor)
+            raise two_readings(self.show(below), self.show(beside), node.at)
         if node.kind == "number" and (not self.in_latex or isinstance(factors[-1], Number)):
             raise Unreadable("an operator such as * or ^ is missing before this number", node.at)
 

@@ -9,7 +9,8 @@ from pathlib import Path
 import lark
 
 from conserva.reading import limits
-from conserva.reading.latex_layout import FRACTION, lower
+from conserva.reading.latex_items import FRACTION
+from conserva.reading.latex_layout import lower
 from conserva.reading.latex_words import Lexer, Word
 from conserva.reading.syntax import Node, Unreadable
 from conserva.reading.tex_cleaning import cleaned

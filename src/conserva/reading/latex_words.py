@@ -57,7 +57,7 @@ class Word(NamedTuple):
 
 class _Open(NamedTuple):
     closer: str
-    index: int  # among the words
+    place: int  # among the words
     token: Token
 
 
@@ -171,7 +171,7 @@ class Lexer:
 
     def _closing(self, token: Token) -> None:
         if self._open and self._open[-1].closer == "|" != token.text:
-            lone = self._open.pop().index  # a lone bar is the bar of E[T | x]
+            lone = self._open.pop().place  # a lone bar is the bar of E[T | x]
             self._words[lone] = self._words[lone]._replace(type="_GIVEN")
         if not self._open or self._open.pop().closer != token.text:
             raise Unreadable(f"this {token.text} closes no bracket of its kind", token.at)
@@ -209,7 +209,7 @@ class Lexer:
         elif self._stream.peek() not in ("_", "^"):
             self._emit("_GIVEN", "mark", token)
         else:
-            if opener == "." and all(bracket.index < index for bracket in self._open):
+            if opener == "." and all(bracket.place < index for bracket in self._open):
                 self._words.insert(index, Word("OPEN", Node("mark", token.at, "(")))
                 self._emit("_CLOSE", "mark", token)
             self._emit("POSTFIX", "mark", token, EVALUATE)
@@ -294,6 +294,8 @@ class Lexer:
         if word == "V" and spelled(self._following(2)) == "ar":
             word += spelled(self._stream.argument(token) + self._stream.argument(token))
         font = _FONTS[token.text]
+        if token.text == r"\text" and word and not re.fullmatch(r"\S+( [0-9]+)?", spelled(inside)):
+            raise Unreadable(f"the words “{spelled(inside).strip()}” are not read", token.at)
         if word in ("Var", "var") or (word, font) == ("V", "bb"):
             self._emit("WORD", "name", token, "Var")
         elif word == "d" and token.text in (r"\mathrm", r"\text"):

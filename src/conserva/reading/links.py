@@ -156,7 +156,7 @@ def _is_unknown(scope: Scope, head: Head, first: Node) -> bool:
 
 
 def _define(context: Context, head: Head, body: Node, fault: str) -> str:
-    """Take in a definition. If it cannot be read, say why; nothing that uses it can be either."""
+    """Take in a definition. If it cannot be read, say why; nor can its uses, unless a `let` helps."""
     formula = Node("latex", body.at, "", (body,))
     try:
         if fault:
@@ -166,7 +166,8 @@ def _define(context: Context, head: Head, body: Node, fault: str) -> str:
         raise
     except Unreadable as error:
         line = context.sources.place(head.at).line
-        context.scope.define(head.name, {head.shape: partial(_undefined, head.name, line)})
+        if key(head.name) not in context.declared:
+            context.scope.define(head.name, {head.shape: partial(_undefined, head.name, line)})
         return error.message
     return ""
 

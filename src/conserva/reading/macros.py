@@ -14,10 +14,8 @@ _NEW_COMMANDS = (r"\newcommand", r"\renewcommand", r"\providecommand", r"\Declar
 _DOCUMENT_COMMANDS = (r"\NewDocumentCommand", r"\RenewDocumentCommand", r"\DeclareDocumentCommand")
 _ENVIRONMENTS = (r"\newenvironment", r"\renewenvironment")
 _DEFS = (r"\def", r"\gdef", r"\edef", r"\xdef")
-DEFINERS = frozenset(
-    (*_NEW_COMMANDS, *_DOCUMENT_COMMANDS, *_ENVIRONMENTS, *_DEFS)
-    + (r"\let", r"\DeclareMathOperator", r"\DeclarePairedDelimiter")
-)
+_OTHERS = (r"\let", r"\DeclareMathOperator", r"\DeclarePairedDelimiter")
+DEFINERS = frozenset((*_NEW_COMMANDS, *_DOCUMENT_COMMANDS, *_ENVIRONMENTS, *_DEFS, *_OTHERS))
 # What a macro with a syntax that is not followed here expands to; no formula can hold it.
 _OPAQUE = " (defined in a way that is not followed)"
 

@@ -161,7 +161,7 @@ class _Reader:
             self._skipping = False
 
     def _display_tokens(self, opener: Token, stream: Stream) -> list[Token]:
-        """The tokens up to the display's end, with macros expanded. None, if it only defines some."""
+        """The display's tokens, with macros expanded; none if it only defines macros."""
         closer = {r"\[": r"\]"}.get(opener.text, opener.text.replace("begin", "end", 1))
         tokens: list[Token] = []
         self._macros.restart_count()

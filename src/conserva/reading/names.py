@@ -105,9 +105,9 @@ def reference(reader: Interpreter, node: Node, items: Cursor) -> Expr:
     """The value of a name and of as many of the items after it as belong to it."""
     if operator := operators.called(reader, node, items):
         return operator
-    if reader.in_latex and node.text == "d" and items.peek().kind == "name":
-        if not reader.meaning("d"):
-            raise two_readings("a differential", "d as a factor", node.at, r"write d \cdot")
+    stray_d = reader.in_latex and node.text == "d" and items.peek().kind == "name"
+    if stray_d and not reader.meaning("d"):
+        raise two_readings("a differential", "d as a factor", node.at, r"write d \cdot")
     ref = _Reference(node.text, node.at)
     _take_subscript(reader, ref, items)
     _take_label(reader, ref, items)
@@ -128,7 +128,19 @@ def reference(reader: Interpreter, node: Node, items: Cursor) -> Expr:
         _require_multiplier(reader, ref, meaning, items.peek())
     if meaning:
         return reader.scope.current(meaning[Shape(len(ref.indices))](*ref.indices))
-    return _CONSTANTS[ref.name] if ref.name in _CONSTANTS else reader.scope.symbol(ref.name)
+    if ref.name in _CONSTANTS:
+        return _CONSTANTS[ref.name]
+    _remark_on_lookalike(reader, ref.name)
+    return reader.scope.symbol(ref.name)
+
+
+def _remark_on_lookalike(reader: Interpreter, name: str) -> None:
+    """A new symbol such as rho1 or Lambda may have been meant as the queue's rho[1] or lambda."""
+    near = re.fullmatch(r"(lambda|rho|mu)([0-9]*)", name.lower())
+    notation = reader.scope.notation
+    if near and notation and notation.meaning(near[1]) and not (near[2] and notation.single_class):
+        meant = f"{near[1]}[{near[2]}]" if near[2] else near[1]
+        reader.remarks.append(f"{name} is a symbol of its own, and not the queue's {meant}")
 
 
 def tagged(reader: Interpreter, node: Node, items: Cursor) -> Expr:
@@ -213,15 +225,15 @@ def _take_label(reader: Interpreter, ref: _Reference, items: Cursor) -> None:
     script = items.peek()
     if script.kind != "sup":
         return
-    if script.parts and script.text.isalpha() and all(map(reader.meaning, script.text)):
-        if not _varies_with_policy(reader, ref.name):
-            return
+    a_product = script.parts and script.text.isalpha() and all(map(reader.meaning, script.text))
     if ref.name == "F" and script.text in ("c", "C") and reader.scope.is_modelled("F"):
         ref.name = "Fbar"
     elif reader.meaning(f"{ref.name}^{script.text}"):
         ref.name += f"^{script.text}"
     elif _varies_with_policy(reader, ref.name) and (policy := find_policy(reader, script)):
         ref.policy = policy
+    elif a_product:
+        return
     elif is_label(script) and not any(shape.arguments for shape in reader.meaning(ref.name)):
         ref.name += f"^{script.text}"
     elif is_label(script) and _derivative_order(script) is None:
@@ -233,7 +245,8 @@ def _take_label(reader: Interpreter, ref: _Reference, items: Cursor) -> None:
 
 def is_label(script: Node) -> bool:
     """Whether a superscript is a word, a star or a bracketed order such as (2), and no power."""
-    return not script.parts or bool(re.fullmatch(r"[A-Z]{2,}|\(\w\)", script.text))
+    word = not script.parts and script.text not in ("+", "-")
+    return word or bool(re.fullmatch(r"[A-Z]{2,}|\(\w\)", script.text))
 
 
 def _derivative_order(script: Node) -> int | None:
@@ -301,7 +314,7 @@ def _call(reader: Interpreter, ref: _Reference, meaning: Meaning, items: Cursor)
             advice = "write the power after the bracket"
             raise two_readings(f"{written} as a power", "as another function", mark.at, advice)
     limits.require(order, limits.DERIVATIVE_ORDER, "the order of this derivative", ref.at)
-    arguments = [reader.value(part) for part in items.take().parts]
+    arguments = [reader.value(part) for part in items.take().arguments]
     build = meaning.get(Shape(len(ref.indices), len(arguments)))
     if build is None:
         raise _wrong_shape(ref, meaning)

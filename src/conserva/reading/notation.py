@@ -277,8 +277,8 @@ class QueueNotation:
             return self.conditional(_RESPONSE(policy, index), size, variance=True)
         if _is_placeholder(term):
             return self._moment(term, 1, variance=True)
-        if isinstance(term, Random) and (index := class_of(term.law)) is not None:
-            return _service_variance(index)
+        if isinstance(term, Random) and (job_class := class_of(term.law)) is not None:
+            return _service_variance(job_class)
         if len(randoms) == 1 and isinstance(randoms[0], Random):
             return E(term**2) - E(term) ** 2
         raise NoMeaning("Var takes a function of one service time, or W, T or T(x)")

@@ -95,7 +95,7 @@ class Scope:
             self.symbols[key(name)] = self._replaced[real] = Var(real.name, integer=True)
 
     def declare_family(self, name: str, indices: int) -> None:
-        """Unknown numbers name[j]. Those already met as name_1, name_2 turn out to be among them."""
+        """Unknown numbers name[j]. Any met already as name_1 or name_2 are among them."""
         family = Function(Signature(name, "i" * indices))
         self.define(name, {Shape(indices): family})
         for symbol in list(self.symbols.values()):

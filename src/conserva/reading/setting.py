@@ -162,7 +162,7 @@ class Setting:
             raise NoMeaning(str(error)) from None
 
     def background(self, terms: Sequence[Term]) -> Background:
-        """All that is assumed of the queue, and the lemmas that may help, where these terms stand."""
+        """What is assumed of the queue where these terms stand, and the lemmas that may help."""
         q = self.queue
         found = Background([*q.stable()], [])
         found.hypotheses.extend([q.poisson()] * self.poisson + [q.exponential()] * self.exponential)

@@ -57,6 +57,11 @@ class Node(NamedTuple):
         node = self.bare
         return node.parts if node.kind == "run" else (node,)
 
+    @property
+    def arguments(self) -> list[Node]:
+        """The parts of a group, where a bar separates them as a comma does: T(u | x)."""
+        return [each for p in self.parts for each in (p.parts if p.kind == "given" else (p,))]
+
     def walk(self) -> Iterator[Node]:
         pending = [self]
         while pending:

@@ -12,10 +12,10 @@ from conserva.reading.tex_tokens import PARAGRAPH, SPACE, Stream, Token, spelled
 THIN, WIDE = r"\,", r"\quad"
 DEFINES, DEFINES_RIGHT, IDENTICAL = ":=", "=:", r"\equiv"
 RELATIONS = ("=", "!=", "<", "<=", ">", ">=")
-UNCHECKED_RELATIONS = frozenset(
-    r"\approx \sim \simeq \cong \propto \asymp \ll \gg \lesssim \gtrsim \to \uparrow \downarrow \in "
-    r"\notin \subset \subseteq \prec \preceq \succ \succeq \mapsto \labelled".split()
-)
+
+
+def _commands(text: str) -> frozenset[str]:
+    return frozenset(text.split())
 
 
 def _table(text: str) -> dict[str, str]:
@@ -24,6 +24,10 @@ def _table(text: str) -> dict[str, str]:
     return {other: first for first, *others in lines for other in others}
 
 
+UNCHECKED_RELATIONS = _commands(
+    r"\approx \sim \simeq \cong \propto \asymp \ll \gg \lesssim \gtrsim \to \uparrow \downarrow "
+    r"\in \notin \subset \subseteq \prec \preceq \succ \succeq \mapsto \labelled"
+)
 _SYNONYMS = _table(
     r"""
     <= \le \leq \leqslant \leqq
@@ -75,12 +79,12 @@ _IGNORED = re.compile(
     r"|qed(?:here)?|QED|(?:black)?square|Box|negthinspace|small|footnotesize|normalsize|it)|%.*",
     re.DOTALL,
 )
-_DROPPED_WITH_ARGUMENT = frozenset(
-    r"\label \tag \phantom \hphantom \vphantom \color \vspace \mspace \noalign \footnote".split()
+_DROPPED_WITH_ARGUMENT = _commands(
+    r"\label \tag \phantom \hphantom \vphantom \color \vspace \mspace \noalign \footnote"
 )
-_ONLY_THEIR_ARGUMENT = frozenset(
+_ONLY_THEIR_ARGUMENT = _commands(
     r"\ensuremath \mathop \mathrel \mathbin \mathord \mathopen \mathclose \boxed \smash \lefteqn "
-    r"\mathclap \mathllap \mathrlap \shoveleft \shoveright \substack \mathnormal".split()
+    r"\mathclap \mathllap \mathrlap \shoveleft \shoveright \substack \mathnormal"
 )
 _FONT_SWITCHES = {r"\rm": r"\mathrm", r"\sf": r"\mathrm", r"\bf": r"\mathbf", r"\cal": r"\mathcal"}
 _PAIRS = {(":", "="): DEFINES, ("=", ":"): DEFINES_RIGHT, (r"\not", "="): "!="}

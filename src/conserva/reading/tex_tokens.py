@@ -89,7 +89,7 @@ class Stream:
         return None if opener is None else self._until("]", opener)
 
     def _until(self, closer: str, opener: Token) -> list[Token]:
-        tokens, depth = [], 0
+        tokens, depth = list[Token](), 0
         while (token := self.take()) is not None:
             if token.text == closer and not depth:
                 return tokens
