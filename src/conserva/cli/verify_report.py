@@ -19,13 +19,20 @@ from conserva.kernel.certificate_reader import MAX_DIGITS
 from conserva.queueing import symbols
 from conserva.queueing.facts import FACTS
 from conserva.terms import (
+    Aggregate,
     And,
     Call,
     Formula,
     Function,
+    HasDensity,
     Implies,
+    Infinity,
+    Limit,
     Predicate,
+    Random,
+    Scope,
     Signature,
+    Stieltjes,
     Term,
     Var,
     subterms,
@@ -37,8 +44,10 @@ _PLAIN_NAME = re.compile(r"[A-Za-z][A-Za-z0-9]*(_[A-Za-z0-9]+)*")
 _PLAIN_ID = re.compile(r"[\w.:/-]+", re.ASCII)
 _LANGUAGE = (
     "oo sqrt E F Fbar Sum Integral Stieltjes Limit Derivative rho true false and or not if then "
-    "for all some integer with is in on at has defined exists converges continuous density"
+    "for all some integer with is in on at has defined exists converges continuous density "
+    "undefined"
 )
+_UNDEFINED = Call.make(Signature("undefined"), ())
 
 
 class Report(NamedTuple):
@@ -128,6 +137,9 @@ class _Notation:
         self._model_names = {re.split(r"\W", s.text)[0] for s in _model().values()}
         if not any(map(_shows_generic_discipline, parts)):
             self._labels[Var, symbols.any_discipline.label] = symbols.any_discipline.label
+        if _laws_pass_for_numbers(parts):
+            # With a name for its variable, an integral against dF is not written as E[…].
+            self._labels[Stieltjes, Scope(("",), False)] = Scope(("x",), False)
         for part in parts:
             key = (type(part), part.label)
             if isinstance(part, Var | Call | Predicate) and key not in self._labels:
@@ -138,7 +150,7 @@ class _Notation:
         limit = sys.get_int_max_str_digits()
         sys.set_int_max_str_digits(MAX_DIGITS)
         try:
-            return to_text(shown)
+            return to_text(_with_undefined_marked(shown))
         finally:
             sys.set_int_max_str_digits(limit)
 
@@ -162,6 +174,29 @@ class _Notation:
         if stem.partition("_")[0] not in self._model_names:
             yield stem
         yield from (stem + "'" + str(n or "") for n in count())
+
+
+@cache
+def _with_undefined_marked(term: Term) -> Term:
+    """∞ is undefined except as an end, and `x < oo` would pass for a harmless hypothesis."""
+    ends = (1, 2) if isinstance(term, Aggregate | HasDensity | Limit) else ()
+    args = []
+    for position, arg in enumerate(term.args):
+        undefined = isinstance(arg, Random) or (isinstance(arg, Infinity) and position not in ends)
+        args.append(_UNDEFINED if undefined else _with_undefined_marked(arg))
+    return term.with_args(tuple(args))
+
+
+def _laws_pass_for_numbers(parts: Sequence[Term]) -> bool:
+    """Whether X in E[…] might be the number that names a law, and not the random variable."""
+    laws: set[tuple[type, Any]] = set()
+    numbers: set[tuple[type, Any]] = set()
+    for part in parts:
+        is_tail = part.label == "tail"
+        law = 3 if isinstance(part, Stieltjes | HasDensity) else 0 if is_tail else None
+        for position, arg in enumerate(part.args):
+            (laws if position == law else numbers).add((type(arg), arg.label))
+    return bool(laws & numbers) or any(kind not in (Var, Call) for kind, _ in laws)
 
 
 def _shows_generic_discipline(term: Term) -> bool:
