@@ -35,6 +35,7 @@ CLAIMS = {
 DISPLAYS = {
     "braces": "{" * 5000 + "1" + "}" * 5000,
     "scripts": "x^{" * 2000 + "1" + "}" * 2000,
+    "scripts in a row": "x" + "^1" * 2000,
     "fractions": r"\frac1{" * 2000 + "1" + "}" * 2000,
     "sums": r"\sum_{j=1}^2" * 2000 + "1",
     "integrals": r"\int_0^1" * 400 + "1" + r"\,dx" * 400,

@@ -59,6 +59,7 @@ def test_the_priority_note():
         (r"\int_0^1 t + 1 \, dt + 2", "Integral(t + 1, (t, 0, 1)) + 2"),
         (r"\int_{t=0}^x t^2", "Integral(t^2, (t, 0, x))"),
         (r"\lim_{s \to 0} -s", "Limit(-s, s, 0, '+-')"),
+        (r"a_1 + a_n + a_{n+1}", "a[1] + a[n] + a[n + 1]"),
         (r"\int_t t f(t) dt", "Integral(t*f(t), (t, 0, oo))"),
         (r"\int_0^x t F(dt)", "Stieltjes(t, (t, 0, x))"),
         (r"\int_0^1 \int_0^x u du dF(x)", "Stieltjes(Integral(u, (u, 0, x)), (x, 0, 1))"),

@@ -4,13 +4,14 @@ import os
 from fractions import Fraction
 
 import pytest
-from hypothesis import HealthCheck, given, settings
+from hypothesis import HealthCheck, assume, given, settings
 from hypothesis import strategies as st
 from reading.round_trip import assert_round_trip, normal
 
 from conserva import terms
 from conserva.queueing import symbols
 from conserva.queueing.model import Queue
+from conserva.reading.syntax import Unreadable
 from conserva.terms import Derivative, E, Eq, Integral, Limit, Number, Sum, Var, oo
 
 EXAMPLES = int(150 * float(os.environ.get("CONSERVA_HUNT", "1")))
@@ -31,7 +32,7 @@ q = Queue()
 
 numbers = st.sampled_from([0, 1, 2, 3, 12, -1, -4, Fraction(1, 2), Fraction(-2, 3)]).map(Number)
 reals = st.sampled_from([u, x, t])
-symbols_ = st.sampled_from([*terms.reals("a alpha mu1 T_max rate"), n, j, terms.pi, w, g[j], g[1]])
+symbols_ = st.sampled_from([*terms.reals("a alpha mu1 T_max rate"), n, j, w, g[j], g[1]])
 indices = st.sampled_from([Number(1), j, k, k + 1])
 unary = st.sampled_from(
     [terms.exp, terms.log, terms.sqrt, terms.sin, terms.atan, terms.Abs, terms.factorial, V]
@@ -102,22 +103,31 @@ def queue_terms(classes):
 plain = numbers | reals | symbols_
 
 
+def check(term, single_class=False):
+    try:
+        assert_round_trip(term, single_class)
+    except Unreadable as error:
+        # "lim_x a + x", with another x outside the limit, is rightly said to have two readings.
+        assume("(a) + b and" not in error.message)
+        raise
+
+
 @hunt
-@given(st.recursive(plain, compounds, max_leaves=8))
+@given(st.recursive(plain | st.just(terms.pi), compounds, max_leaves=8))
 def test_expressions(term):
-    assert_round_trip(term)
+    check(term)
 
 
 @hunt
 @given(st.recursive(queue_terms(indices) | st.just(q.rho) | plain, compounds, max_leaves=5))
 def test_a_queue_with_classes(term):
-    assert_round_trip(term)
+    check(term)
 
 
 @hunt
 @given(st.recursive(queue_terms(st.just(Number(1))) | plain, compounds, max_leaves=5))
 def test_a_single_class(term):
-    assert_round_trip(term, single_class=True)
+    check(term, single_class=True)
 
 
 def test_theorem_1():

@@ -200,7 +200,8 @@ class Context:
     def _assume(self, reader: Interpreter, *parts: Node) -> None:
         formulas = [reader.relations(chain) for chain in _distributed(parts)]
         links = [link for f in formulas for link in (f.args if isinstance(f, And) else (f,))]
-        self.background(links)
+        if self.scope.notation is not None:
+            self.scope.notation.setting.background(links)  # refuses what the model does not know
         self._assumed += map(Hypothesis, links)
 
     def _claim(self, reader: Interpreter, *parts: Node) -> Problem:

@@ -31,9 +31,7 @@ def with_integrals(items: Items, lower: Lower) -> Items:
     starts = [index for index, item in enumerate(items) if is_sign(item, "int")]
     if not starts:
         return items
-    limits.require(
-        len(starts), limits.FORMULA_LENGTH // 100, "the number of integrals", items[0].at
-    )
+    limits.require(len(starts), limits.INTEGRALS, "the number of integrals", items[0].at)
     items = _measures_as_differentials(items)
     starts = [index for index, item in enumerate(items) if is_sign(item, "int")]
     candidates = [n for n in range(starts[0], len(items)) if _differential(items, n)]

@@ -82,6 +82,10 @@ class Lexer:
             else:
                 self._take(token)
                 self._after_gap = False
+        in_a_row = 0
+        for word in self._words:
+            in_a_row = in_a_row + 1 if word.type in ("SCRIPT", "POSTFIX") else 0
+            limits.require(in_a_row, limits.NESTING, "the nesting of scripts", word.node.at)
         if self._open:
             token = self._open[-1].token
             raise Unreadable(f"this {token.text} is never closed", token.at)

@@ -17,6 +17,7 @@ VALUE_DIGITS = 4_000  # of any number that exact arithmetic would have to hold
 EXPONENT = 10_000
 FACTORIAL = 1_000
 DERIVATIVE_ORDER = 20
+INTEGRALS = 500  # side by side in a LaTeX formula
 CLASSES = 1_000
 TERM_DEPTH = 150  # with every definition written out
 TERM_SIZE = 500_000

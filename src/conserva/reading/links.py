@@ -156,7 +156,7 @@ def _is_unknown(scope: Scope, head: Head, first: Node) -> bool:
 
 
 def _define(context: Context, head: Head, body: Node, fault: str) -> str:
-    """Take in a definition. If it cannot be read, say why; nor can its uses, unless a `let` helps."""
+    """Take in a definition, or say why not. Then its uses are unread too, unless a `let` helps."""
     formula = Node("latex", body.at, "", (body,))
     try:
         if fault:

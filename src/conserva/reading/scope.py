@@ -6,7 +6,7 @@ import re
 from collections.abc import Callable, Iterable
 from typing import TYPE_CHECKING, NamedTuple
 
-from conserva.terms import Expr, Function, Signature, Var, substitute
+from conserva.terms import Expr, Function, Number, Signature, Var, is_integer, substitute
 from conserva.terms.base import T
 
 if TYPE_CHECKING:
@@ -95,12 +95,15 @@ class Scope:
             self.symbols[key(name)] = self._replaced[real] = Var(real.name, integer=True)
 
     def declare_family(self, name: str, indices: int) -> None:
-        """Unknown numbers name[j]. Any met already as name_1 or name_2 are among them."""
+        """Unknown numbers name[j]. Any met already as name_1 or name_k are among them."""
         family = Function(Signature(name, "i" * indices))
         self.define(name, {Shape(indices): family})
         for symbol in list(self.symbols.values()):
-            if indices == 1 and (entry := re.fullmatch(rf"{re.escape(name)}_(\d+)", symbol.name)):
-                self.retire(symbol.name, family(int(entry[1])))
+            stem, _, script = symbol.name.partition("_")
+            literal = re.fullmatch("[0-9]{1,9}", script)
+            index = Number(int(script)) if literal else self.symbols.get(script)
+            if stem == name and indices == 1 and index is not None and is_integer(index):
+                self.retire(symbol.name, family(index))
 
     def retire(self, name: str, successor: Expr) -> None:
         """What was said of the plain symbol of this name was said of the successor."""
