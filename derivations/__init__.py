@@ -1,0 +1,1 @@
+"""The papers of the library, a package each."""

@@ -265,9 +265,9 @@ def test_verify_needs_neither_the_engine_nor_the_derivations():
     modules = subprocess.run(command, capture_output=True, text=True, check=True).stderr.split()
     assert "conserva.kernel.theorem" in modules
     unwanted = [
-        m for m in modules if m.startswith(("conserva.engine.", "sympy")) or "derivations" in m
+        m for m in modules if m.startswith(("conserva.engine", "sympy")) or "derivations" in m
     ]
-    assert set(unwanted) <= {"conserva.engine.records"}
+    assert not unwanted
 
 
 def test_no_single_edit_makes_verify_accept_a_false_statement():

@@ -2,11 +2,11 @@ from fractions import Fraction
 
 import pytest
 
-from conserva.engine.records import Fact
 from conserva.errors import ConservaError
 from conserva.queueing.disciplines import DISCIPLINES, Quantity
 from conserva.queueing.model import Queue
 from conserva.queueing.service import SERVICE_LAWS
+from conserva.records import Fact
 from conserva.terms import Eq, Var, among, reals
 
 u, x, p = reals("u x p")

@@ -3,11 +3,11 @@ from itertools import product
 import pytest
 import sympy
 
-from conserva.engine.records import parameters
 from conserva.queueing import symbols
 from conserva.queueing.facts import FACTS, dps
 from conserva.queueing.facts.common import moment_from, s
 from conserva.queueing.model import Queue
+from conserva.records import parameters
 from conserva.terms import Eq, Var, subterms
 
 CLAUSES = {f"{f.id}:{clause.name}": clause for f in FACTS.values() for clause in f.clauses}

@@ -5,11 +5,11 @@ from fractions import Fraction
 import numpy as np
 import pytest
 
-from conserva.engine.records import Hypothesis
 from conserva.queueing.facts import FACTS
 from conserva.queueing.model import Queue
 from conserva.queueing.service import SERVICE_LAWS
 from conserva.queueing.symbols import FCFS, LRPT, SRPT, TwoLevel
+from conserva.records import Hypothesis
 from conserva.simulation import Subject, agreement_table, fact_subjects, hold
 from conserva.simulation.samples import critical_value
 from conserva.simulation.setting import settings

@@ -1,0 +1,1 @@
+"""Proof search. It is not trusted: whatever it finds, the kernel checks."""

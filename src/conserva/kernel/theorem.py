@@ -152,14 +152,14 @@ def _parameter_kinds(name: str) -> tuple[Any, ...]:
     return tuple(kind for key, kind in get_type_hints(RULES[name]).items() if key != "return")
 
 
-def unfold(name: str, arguments: tuple[Any, ...]) -> tuple[tuple[Formula, ...], Formula]:
+def unfold(name: str, arguments: tuple[Any, ...]) -> tuple[tuple[Formula, ...], Any]:
     """The premises that a rule asks for with these arguments, and what it then concludes."""
     require(type(arguments) is tuple and list not in map(type, arguments), "expected a tuple")
     return _unfold(name, *arguments)
 
 
 @lru_cache(maxsize=None, typed=True)  # typed, or 1 would pass for True once True had been seen
-def _unfold(name: str, *arguments: Any) -> tuple[tuple[Formula, ...], Formula]:
+def _unfold(name: str, *arguments: Any) -> tuple[tuple[Formula, ...], Any]:
     kinds = _parameter_kinds(name)
     require(len(arguments) == len(kinds), f"{name} takes {len(kinds)} arguments")
     try:

@@ -15,12 +15,12 @@ from collections.abc import Callable, Mapping
 from dataclasses import dataclass
 from typing import Literal
 
-from conserva.engine.records import Fact, Hypothesis
 from conserva.errors import ConservaError
 from conserva.queueing import symbols
 from conserva.queueing.facts import FACTS
 from conserva.queueing.model import JobClass, Queue
 from conserva.queueing.service import ServiceLaw
+from conserva.records import Fact, Hypothesis
 from conserva.terms import Eq, Expr, Operand, among, as_expr
 
 Kind = Literal["T(x)", "T(u,x)", "Var[T(x)]", "E[W]", "E[T]", "Var[W]", "Var[T]"]

@@ -5,9 +5,9 @@ from __future__ import annotations
 from collections.abc import Callable
 from dataclasses import dataclass, replace
 
-from conserva.engine.records import Hypothesis
 from conserva.queueing import symbols
 from conserva.queueing.symbols import M, i, j
+from conserva.records import Hypothesis
 from conserva.terms import (
     ONE,
     TRUE,

@@ -1,6 +1,6 @@
 """The works that facts and derivations cite."""
 
-from conserva.engine.records import Reference
+from conserva.records import Reference
 
 AYESTA_2005 = Reference(
     "ayesta2005",

@@ -5,9 +5,9 @@ from __future__ import annotations
 from collections.abc import Callable
 from dataclasses import dataclass
 
-from conserva.engine.records import Hypothesis
 from conserva.errors import ConservaError
 from conserva.queueing.model import JobClass
+from conserva.records import Hypothesis
 from conserva.terms import (
     And,
     Eq,

@@ -8,8 +8,7 @@ from contextlib import contextmanager, suppress
 from dataclasses import dataclass, replace
 from typing import Literal, TypeVar
 
-from conserva.engine.problems import Place, Problem
-from conserva.engine.records import Hypothesis
+from conserva.problems import Place, Problem
 from conserva.reading import declarations, definitions, limits
 from conserva.reading.definitions import Head
 from conserva.reading.interpreter import Interpreter
@@ -18,6 +17,7 @@ from conserva.reading.scope import SCALAR, NoMeaning, Redeclared, Scope, constan
 from conserva.reading.setting import Background
 from conserva.reading.sources import Sources
 from conserva.reading.syntax import Node, Statement, Unreadable, two_readings
+from conserva.records import Hypothesis
 from conserva.terms import (
     And,
     Call,

@@ -7,7 +7,6 @@ from contextlib import ExitStack, contextmanager
 from dataclasses import dataclass, field
 from typing import NamedTuple
 
-from conserva.engine.records import Hypothesis
 from conserva.reading import names
 from conserva.reading.calculus import variable_name
 from conserva.reading.cursor import Cursor
@@ -15,6 +14,7 @@ from conserva.reading.interpreter import Interpreter
 from conserva.reading.scope import NeedsLiteralIndex, NoMeaning, Scope, Shape, key
 from conserva.reading.setting import constant_value
 from conserva.reading.syntax import Node, Unreadable
+from conserva.records import Hypothesis
 from conserva.terms import (
     TRUE,
     Continuous,

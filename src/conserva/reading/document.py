@@ -8,15 +8,15 @@ from itertools import count
 from pathlib import PurePath
 from typing import Any, Literal
 
-from conserva.engine.problems import Place, Problem
-from conserva.engine.records import Hypothesis
 from conserva.errors import InputError
+from conserva.problems import Place, Problem
 from conserva.queueing.symbols import any_discipline
 from conserva.reading.claim_parser import parse_claims
 from conserva.reading.context import Context, Definition, blaming
 from conserva.reading.scope import Scope, Shape
 from conserva.reading.sources import STANDARD_INPUT, Sources, load
 from conserva.reading.syntax import Statement
+from conserva.records import Hypothesis
 from conserva.terms import Binder, Call, Expr, Formula, Term, Var, transform
 
 Kind = Literal["claim", "tex", "md"]

@@ -9,7 +9,7 @@ from functools import partial
 from itertools import pairwise
 from typing import NoReturn
 
-from conserva.engine.problems import Problem
+from conserva.problems import Problem
 from conserva.reading import limits
 from conserva.reading.chains import Chain, Role
 from conserva.reading.context import Context

@@ -7,12 +7,12 @@ from dataclasses import dataclass, field
 from fractions import Fraction
 from typing import TYPE_CHECKING, NamedTuple
 
-from conserva.engine.records import Fact, Hypothesis
 from conserva.errors import ConservaError
 from conserva.queueing import symbols
 from conserva.queueing.model import JobClass, Queue
 from conserva.queueing.service import SERVICE_LAWS, ServiceLaw
 from conserva.reading.scope import NoMeaning
+from conserva.records import Fact, Hypothesis
 from conserva.terms import (
     ONE,
     ZERO,

@@ -10,8 +10,8 @@ from collections.abc import Iterator
 from contextlib import contextmanager
 from typing import NamedTuple
 
-from conserva.engine.problems import Place
 from conserva.errors import InputError
+from conserva.problems import Place
 from conserva.reading import limits
 from conserva.reading.syntax import Unreadable
 

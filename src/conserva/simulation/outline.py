@@ -4,8 +4,8 @@ from __future__ import annotations
 
 from collections.abc import Iterable, Iterator, Sequence
 
-from conserva.engine.records import Hypothesis
 from conserva.queueing import symbols
+from conserva.records import Hypothesis
 from conserva.simulation.errors import Untestable
 from conserva.terms import (
     ZERO,

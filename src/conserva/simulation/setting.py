@@ -9,10 +9,10 @@ from fractions import Fraction
 
 import numpy as np
 
-from conserva.engine.records import Hypothesis
 from conserva.queueing import symbols
 from conserva.queueing.model import Queue
 from conserva.queueing.service import SERVICE_LAWS
+from conserva.records import Hypothesis
 from conserva.simulation.errors import Untestable
 from conserva.simulation.evaluation import Evaluator
 from conserva.simulation.instances import holds

@@ -2,10 +2,10 @@
 
 from collections.abc import Iterable
 
-from conserva.engine.problems import Problem
-from conserva.engine.records import Result
 from conserva.errors import InputError
+from conserva.problems import Problem
 from conserva.queueing.facts import FACTS
+from conserva.records import Result
 from conserva.simulation.records import Subject
 from conserva.terms import Expr, subterms
 

@@ -331,6 +331,7 @@ class Function:
         return self(index)
 
 
-ZERO, ONE = Number(0), Number(1)
+ZERO: Expr = Number(0)
+ONE: Expr = Number(1)
 oo: Expr = Infinity.make(1, ())
 pi: Expr = Builtin("pi")

@@ -76,6 +76,7 @@ from conserva.kernel.rules.logic import (
     presupposition,
 )
 from conserva.kernel.rules.ranges import (
+    agreement_where_defined,
     comparison,
     fubini,
     linearity,
@@ -95,6 +96,7 @@ from conserva.kernel.rules.sums import (
 )
 
 __all__ = [
+    "agreement_where_defined",
     "algebra",
     "both_sides",
     "cases",

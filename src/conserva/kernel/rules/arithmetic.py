@@ -40,9 +40,12 @@ PRECISION_BITS = 512
 
 @rule
 def algebra(lhs: Expr, rhs: Expr) -> Inference:
-    """Defined terms that are the same rational function of their atoms are equal."""
+    """Defined terms that are the same rational function of their atoms are equal.
+
+    A normal form only cancels, so it is defined wherever its term is.
+    """
     require(lhs is rhs or normal(lhs) is normal(rhs), "the sides differ")
-    return defined(lhs, rhs), Eq(lhs, rhs)
+    return defined(lhs) if lhs is rhs or rhs is normal(lhs) else defined(lhs, rhs), Eq(lhs, rhs)
 
 
 @rule

@@ -15,6 +15,7 @@ from conserva.terms import (
     Eq,
     Expr,
     Formula,
+    Implies,
     Integral,
     Lambda,
     Mul,
@@ -80,6 +81,14 @@ def linearity(
     pointwise = for_all(v, TRUE if everywhere else in_range(whole, v), identity)
     premises = [*has_range(whole, not everywhere), pointwise, *defined(*weights, *parts)]
     return premises, Eq(whole, combined(list(parts)))
+
+
+@rule
+def agreement_where_defined(whole: Aggregate, known: Aggregate) -> Inference:
+    """If Σg converges, and f = g wherever g is defined on the range, then Σf = Σg."""
+    _same_range(whole, known)
+    agree = throughout(whole, lambda v: Implies(Defined(known.at(v)), Eq(whole.at(v), known.at(v))))
+    return [*agree, Defined(known)], Eq(whole, known)
 
 
 @rule

@@ -1,6 +1,5 @@
 """The cited facts. Probability enters the proofs through these alone."""
 
-from conserva.engine.records import Fact
 from conserva.queueing.facts import (
     blind,
     conservation,
@@ -11,6 +10,7 @@ from conserva.queueing.facts import (
     size_based,
     transforms,
 )
+from conserva.records import Fact
 
 _SUBJECTS = (conservation, mean_values, priority, transforms, blind, preemptive, size_based, dps)
 

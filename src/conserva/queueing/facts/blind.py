@@ -2,7 +2,6 @@
 
 from math import comb
 
-from conserva.engine.records import Clause, Fact
 from conserva.queueing.facts.common import (
     blind_kind,
     exponential_queue,
@@ -25,6 +24,7 @@ from conserva.queueing.references import (
     TAKACS,
 )
 from conserva.queueing.symbols import FCFS, LCFS, RAP, RI, ROS, Delta, Impolite, unfairness
+from conserva.records import Clause, Fact
 from conserva.terms import And, Eq, Expr, Formula, Var, for_all, reals, sqrt, total
 
 p, delta = reals("p delta")

@@ -1,7 +1,7 @@
 """Hypotheses and clauses that several facts share."""
 
-from conserva.engine.records import Clause, Hypothesis
 from conserva.queueing.model import Queue
+from conserva.records import Clause, Hypothesis
 from conserva.terms import And, Continuous, Derivative, Expr, Formula, Limit, Var, all_of, among
 
 s = Var("s")

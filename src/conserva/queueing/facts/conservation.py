@@ -1,9 +1,9 @@
 """The facts behind the conservation laws: work, burden and Poisson arrivals."""
 
-from conserva.engine.records import Clause, Fact
 from conserva.queueing.model import Queue
 from conserva.queueing.references import AYESTA_2007, BACCELLI_BREMAUD, WOLFF
 from conserva.queueing.symbols import FCFS
+from conserva.records import Clause, Fact
 from conserva.terms import And, Eq, Expr, Integral, Operand, among, for_all, function, oo, reals
 
 u, v, x = reals("u v x")

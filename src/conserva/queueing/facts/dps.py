@@ -2,11 +2,11 @@
 
 from collections.abc import Callable
 
-from conserva.engine.records import Clause, Fact, Hypothesis
 from conserva.queueing.facts.common import kind, poisson_queue
 from conserva.queueing.model import JobClass, Queue
 from conserva.queueing.references import AVRACHENKOV, FAYOLLE
 from conserva.queueing.symbols import DPS, i, j, response_tail
+from conserva.records import Clause, Fact, Hypothesis
 from conserva.terms import (
     Abs,
     And,

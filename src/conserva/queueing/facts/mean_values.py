@@ -1,10 +1,10 @@
 """Little's law and the residual life."""
 
-from conserva.engine.records import Clause, Fact
 from conserva.queueing import symbols
 from conserva.queueing.model import Queue
 from conserva.queueing.references import AYESTA_2005, LITTLE, LUI, WOLFF
 from conserva.queueing.symbols import idle, residual_work, server_share
+from conserva.records import Clause, Fact
 from conserva.terms import E, Eq
 
 q = Queue()

@@ -1,11 +1,11 @@
 """Processor sharing, and the disciplines whose response time is a busy period."""
 
-from conserva.engine.records import Clause, Fact, Hypothesis
 from conserva.queueing.facts.common import exponential_queue, kind, moment_from, poisson_queue, s
 from conserva.queueing.facts.transforms import busy_exponent
 from conserva.queueing.model import JobClass, Queue
 from conserva.queueing.references import GUPTA, WIERMAN, YASHKOV
 from conserva.queueing.symbols import FCFS, LRPT, PLCFS, PS, busy_moment, started_transform
+from conserva.records import Clause, Fact, Hypothesis
 from conserva.terms import And, Eq, Var, exp, for_all, oo
 
 x = Var("x")

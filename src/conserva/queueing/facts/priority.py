@@ -1,6 +1,5 @@
 """Priority among classes, class 1 first and FCFS within a class."""
 
-from conserva.engine.records import Clause, Fact
 from conserva.queueing.facts.common import blind_kind, kind, poisson_queue, probability
 from conserva.queueing.model import JobClass, Queue
 from conserva.queueing.references import (
@@ -21,6 +20,7 @@ from conserva.queueing.symbols import (
     j,
     residual_work,
 )
+from conserva.records import Clause, Fact
 from conserva.terms import E, Eq, Expr, Integral, Operand, Sum, among, define, for_all, reals
 
 p, y = reals("p y")

@@ -6,11 +6,11 @@ density jumps. `density` has f(t) dt for dF(t), and so holds where no argument o
 
 from collections.abc import Callable
 
-from conserva.engine.records import Clause, Fact
 from conserva.queueing.facts.common import kind, poisson_queue
 from conserva.queueing.model import Queue
 from conserva.queueing.references import AYESTA_2005, KLEINROCK, ODONOVAN, WIERMAN
 from conserva.queueing.symbols import FB, PSJF, SJF, SRPT
+from conserva.records import Clause, Fact
 from conserva.terms import Eq, Expr, Integral, among, for_all, oo, reals
 
 t, u, x, z = reals("t u x z")

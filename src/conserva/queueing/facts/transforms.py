@@ -1,6 +1,5 @@
 """The Laplace transforms of the M/G/1 queue: service, FCFS wait and busy period."""
 
-from conserva.engine.records import Clause, Fact
 from conserva.queueing.facts.common import moment_from, poisson_queue, s, smooth
 from conserva.queueing.model import Queue
 from conserva.queueing.references import LUI, TAKACS, WIERMAN, WOLFF
@@ -11,6 +10,7 @@ from conserva.queueing.symbols import (
     queue_transform,
     started_transform,
 )
+from conserva.records import Clause, Fact
 from conserva.terms import And, Derivative, E, Eq, Expr, Limit, exp, for_all, reals, within
 
 x, z = reals("x z")

@@ -5,7 +5,7 @@ from __future__ import annotations
 from dataclasses import dataclass
 from typing import Literal
 
-from conserva.engine.records import Fact, Hypothesis
+from conserva.records import Fact, Hypothesis
 from conserva.terms import Expr, Formula
 
 

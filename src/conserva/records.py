@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Mapping
 from dataclasses import dataclass, field
-from typing import TYPE_CHECKING, Literal
+from typing import TYPE_CHECKING, Any, Literal
 
 from conserva.terms import Expr, Formula, Implies, Var, all_of, for_all
 from conserva.terms.formulas import TRUE
@@ -151,6 +151,8 @@ class Result:
     error: float | None = None  # of a `numeric` value
     file: str = ""
     line: int | None = None
+    lemmas: tuple[Any, ...] = field(default=(), repr=False)  # the laws that it was given
+    suggestions: Mapping[str, Any] = field(default_factory=dict)  # values to try in an Example
     single_class: bool = False  # class subscripts are omitted
     discipline: Expr | None = None  # the discipline whose superscript is omitted
 

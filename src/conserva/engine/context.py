@@ -1,0 +1,371 @@
+"""Where proof search stands: what is known, what is assumed, and what has been tried.
+
+Every theorem that a search makes is remembered by its conclusion. So a tactic reads like a
+proof on paper: it establishes what is not routine, then applies a rule, and `by` finds or
+proves that rule's premises.
+"""
+
+from __future__ import annotations
+
+import sys
+from collections import defaultdict
+from collections.abc import Callable, Hashable, Iterable, Iterator
+from contextlib import contextmanager
+from dataclasses import dataclass, field
+from typing import Any, TypeVar
+
+from conserva.engine.knowledge import Known, take_apart
+from conserva.errors import ConservaError, Refused
+from conserva.kernel import Rule, Theorem, assume, infer, rules, unfold
+from conserva.terms import (
+    ENGINE_MARK,
+    FALSE,
+    TRUE,
+    And,
+    Expr,
+    Formula,
+    Implies,
+    Operand,
+    Term,
+    Var,
+    as_expr,
+)
+
+T = TypeVar("T")
+Tactic = Callable[["Context", Any], Any]
+
+MAX_DEPTH = 160
+DEFAULT_BUDGET = 60_000
+SIDE_CONDITION_BUDGET = 4_000
+_PYTHON_FRAMES_PER_LEVEL = 60
+
+
+class Unproved(ConservaError):
+    """The search found no proof. `goal` is the innermost statement that it was stuck on."""
+
+    def __init__(self, goal: Term, reason: str = "") -> None:
+        super().__init__(goal, reason)
+        self.goal, self.reason = goal, reason
+
+    def __str__(self) -> str:
+        return f"could not show {self.goal!r}" + (f": {self.reason}" if self.reason else "")
+
+
+class OutOfBudget(ConservaError):
+    """The search used all the steps that it was allowed. A count, so that verdicts repeat."""
+
+
+class Registry:
+    """Tactics by the class of term that they work on, lowest `rank` first."""
+
+    def __init__(self) -> None:
+        self._tactics: dict[type, list[tuple[int, Tactic]]] = defaultdict(list)
+
+    def __call__(self, *kinds: type, rank: int = 50) -> Callable[[T], T]:
+        def register(tactic: Any) -> Any:
+            for kind in kinds:
+                self._tactics[kind].append((rank, tactic))
+                self._tactics[kind].sort(key=lambda entry: (entry[0], entry[1].__name__))
+            return tactic
+
+        return register
+
+    def of(self, ctx: Context, term: Term) -> list[Tactic]:
+        return [t for _, t in self._tactics[type(term)] if t.__name__ not in ctx.search.without]
+
+    def first(self, ctx: Context, term: Term) -> Theorem:
+        """The first theorem that a tactic gives; otherwise the first complaint."""
+        failure = None
+        for tactic in self.of(ctx, term):
+            try:
+                if theorem := tactic(ctx, term):
+                    return theorem
+            except Unproved as unproved:
+                failure = failure or unproved
+        raise failure or Unproved(term)
+
+
+proves = Registry()  # a formula → a theorem with that conclusion, or None
+normalizes = Registry()  # an expression → expression = its normal form
+
+
+@dataclass
+class _Frame:
+    """A question that is being worked on, and the outermost open one that it has run into."""
+
+    depth: int
+    in_passing: bool
+    open: bool = True
+    blocked_by: _Frame | None = None
+    needs: _Frame | None = None  # the same, among the open normal forms that it asked for
+    allowance: _Frame | None = None  # the outermost side condition that this is a part of
+    floor: int = 0  # that side condition is given up when the budget falls to this
+
+
+# An answer, the open question that it ran into, and the open normal form that it needed.
+_Answer = tuple[Any, _Frame | None, _Frame | None]
+
+
+@dataclass
+class Search:
+    """What all the contexts of one proof share."""
+
+    budget: int = DEFAULT_BUDGET
+    without: frozenset[str] = frozenset()  # names of tactics that are switched off
+    may_postpone: bool = False  # whether convergence may be left as an open condition
+    nesting: dict[str, list[_Frame]] = field(default_factory=dict)
+    postponed: dict[Formula, None] = field(default_factory=dict)
+    theorems: dict[Formula, list[Theorem]] = field(default_factory=dict)
+    stack: list[_Frame] = field(default_factory=list)
+    digesting: list[tuple[Known, _Frame]] = field(default_factory=list)
+
+    @contextmanager
+    def at_most(self, times: int, method: str, subject: Term) -> Iterator[None]:
+        """Keep a method that can feed on its own output from being nested more than so often."""
+        frames = self.nesting.setdefault(method, [])
+        if len(frames) >= times:
+            self.block(frames[0])
+            raise Unproved(subject)
+        frames.append(self.stack[-1])
+        try:
+            yield
+        finally:
+            frames.pop()
+
+    def block(self, frame: _Frame, circular: bool = False) -> None:
+        """Note that the present answer may change once that question is settled."""
+        top = self.stack[-1] if self.stack else frame
+        if top is frame:
+            return
+        if top.blocked_by is None or frame.depth < top.blocked_by.depth:
+            top.blocked_by = frame
+        if circular and (top.needs is None or frame.depth < top.needs.depth):
+            top.needs = frame
+
+
+class Context:
+    """A point in a proof. Contexts do not change; `knowing` and `assuming` give new ones."""
+
+    def __init__(
+        self,
+        search: Search | None = None,
+        parent: Context | None = None,
+        theorems: Iterable[Theorem] = (),
+        assumption: Formula | None = None,
+    ) -> None:
+        if parent is None:
+            import conserva.engine.tactics  # noqa: F401  (registers them)
+
+            sys.setrecursionlimit(
+                max(sys.getrecursionlimit(), MAX_DEPTH * _PYTHON_FRAMES_PER_LEVEL)
+            )
+        self.search: Search = search or Search()
+        self.parent = parent
+        self.learned = tuple(theorems)
+        self.own = [known for theorem in self.learned for known in take_apart(theorem)]
+        self.visible: frozenset[Known] = frozenset(self.own).union(parent.visible if parent else ())
+        self.assumed: frozenset[Formula] = parent.assumed if parent else frozenset()
+        self.mentioned: frozenset[Var] = parent.mentioned if parent else frozenset()
+        # The new bound variables that this context only gives the range of.
+        self.subject: frozenset[Var] = frozenset()
+        if assumption is not None:
+            new = assumption.free - self.mentioned
+            self.subject = frozenset(v for v in new if v.name.startswith(ENGINE_MARK))
+            self.assumed |= {assumption}
+            self.mentioned |= assumption.free
+        self._answers: dict[Hashable, _Answer] = {}
+        self._children: dict[Any, Context] = {}
+        self._selections: dict[Callable[[Known], object], list[Known]] = {}
+
+    def knowing(self, *theorems: Theorem) -> Context:
+        if theorems and theorems not in self._children:
+            self._children[theorems] = Context(self.search, self, map(self.remember, theorems))
+        return self._children[theorems] if theorems else self
+
+    def assuming(self, statement: Formula) -> Context:
+        statement = statement.core
+        if statement is TRUE or statement in self.assumed:
+            return self
+        if statement not in self._children:
+            theorem = self.remember(assume(statement))
+            self._children[statement] = Context(self.search, self, [theorem], statement)
+        return self._children[statement]
+
+    def fresh(self, term: Term, integer: bool = False) -> Var:
+        """A variable that neither the term nor any assumption mentions."""
+        taken = {variable.name for variable in self.mentioned | term.free}
+        count = next(n for n in range(len(taken) + 1) if f"{ENGINE_MARK}{n}" not in taken)
+        return Var(f"{ENGINE_MARK}{count}", integer)
+
+    def home(self, term: Term) -> Context:
+        """The outermost context that knows as much about the term as this one does."""
+        ctx = self
+        while ctx.parent and ctx.subject and ctx.subject.isdisjoint(term.free):
+            ctx = ctx.parent
+        return ctx
+
+    def select(self, test: Callable[[Known], object]) -> list[Known]:
+        """What is known and passes the test, newest first."""
+        if test not in self._selections:
+            inherited = self.parent.select(test) if self.parent else []
+            self._selections[test] = [known for known in self.own[::-1] if test(known)] + inherited
+        return self._selections[test]
+
+    def remember(self, theorem: Theorem) -> Theorem:
+        alike = self.search.theorems.setdefault(theorem.conclusion, [])
+        if not any(other.hypotheses <= theorem.hypotheses for other in alike):
+            alike.append(theorem)
+        return theorem
+
+    def recall(self, goal: Formula) -> Theorem | None:
+        for theorem in self.search.theorems.get(goal, ()):
+            if theorem.hypotheses <= self.assumed:
+                return theorem
+            postponed = self.search.postponed
+            if postponed and all(h in postponed for h in theorem.hypotheses - self.assumed):
+                return theorem
+        return None
+
+    def once(self, kind: str, subject: Any, work: Callable[[], T]) -> T:
+        """Do some work once in this context, and fail if it turns out to need itself.
+
+        An answer reached while it ran into an open question is kept only while that stays open.
+        """
+        key, search = (kind, subject), self.search
+        answer, blocker, needs = self._answers.get(key, (None, None, None))
+        stale = any(frame and not frame.open for frame in (blocker, needs))
+        if stale or key not in self._answers:
+            answer, blocker, needs = self._work_on(key, work)
+        if blocker:
+            search.block(blocker)
+        if needs:
+            search.block(needs, circular=True)
+        if isinstance(answer, Unproved):
+            raise Unproved(answer.goal, answer.reason)
+        return answer
+
+    def _work_on(self, key: tuple[str, Any], work: Callable[[], Any]) -> _Answer:
+        search = self.search
+        search.budget -= 1
+        if search.budget < 0:
+            raise OutOfBudget("the search ran out of steps")
+        if len(search.stack) >= MAX_DEPTH:
+            return Unproved(key[1], "the search went too deep"), search.stack[0], search.stack[0]
+        if search.stack and (tired := search.stack[-1].allowance) and search.budget < tired.floor:
+            return Unproved(key[1], "it took too many steps"), tired, tired
+        frame = _Frame(
+            len(search.stack), self.in_passing or key[0] != "prove", key[0] == "normalize"
+        )
+        frame.allowance = search.stack[-1].allowance if search.stack else None
+        if key[0] == "check" and frame.allowance is None:
+            frame.allowance, frame.floor = frame, search.budget - SIDE_CONDITION_BUDGET
+        self._answers[key] = (Unproved(key[1]), frame, frame if key[0] == "normalize" else None)
+        search.stack.append(frame)
+        try:
+            answer = work()
+        except Unproved as unproved:
+            answer = unproved.with_traceback(None)
+        except Refused as refusal:
+            answer = Unproved(key[1], str(refusal))
+        finally:
+            search.stack.pop()
+            frame.open = False
+        blocker = _blocker(key[0], answer, frame)
+        self._answers[key] = (answer, blocker, frame.needs if blocker else None)
+        return self._answers[key]
+
+    def settled(self, kind: str, subject: Any) -> Any:
+        """An answer that `once` has already reached for good, or None."""
+        answer, blocker, _ = self._answers.get((kind, subject), (None, None, None))
+        return None if blocker or isinstance(answer, Unproved) else answer
+
+    def prove(self, goal: Formula) -> Theorem:
+        goal = goal.core
+        return self.recall(goal) or self.once(
+            "check" if self.in_passing else "prove",
+            goal,
+            lambda: self.remember(proves.first(self, goal)),
+        )
+
+    @property
+    def in_passing(self) -> bool:
+        """Whether goals are only side conditions of a normal form, and so deserve less effort."""
+        return bool(self.search.stack) and self.search.stack[-1].in_passing
+
+    def holds(self, *goals: Formula) -> bool:
+        return all(attempt(self.prove, goal) for goal in goals)
+
+    def by(self, rule: Rule, *arguments: Any) -> Theorem:
+        """Apply a kernel rule, proving its premises."""
+        arguments = tuple(map(_stripped, arguments))
+        try:
+            premises, _ = unfold(rule.__name__, arguments)
+        except Refused as refusal:
+            subject = arguments[0] if isinstance(arguments[0], Term) else And()
+            raise Unproved(subject, str(refusal)) from None
+        if FALSE in premises and not self.recall(FALSE):
+            raise Unproved(arguments[0], "something in it is undefined")
+        return self.remember(infer(rule.__name__, arguments, list(map(self.prove, premises))))
+
+    def apply(self, law: Theorem, *values: Operand) -> Theorem:
+        """An instance of a law, with its conditions proved and each of its parts remembered."""
+        law = self.remember(law)
+        for value in values:
+            law = self.by(rules.instantiation, law.conclusion, as_expr(value))
+        while isinstance(law.conclusion, Implies):
+            law = self.by(rules.modus_ponens, law.conclusion)
+        self.conjuncts(law)
+        return law
+
+    def conjuncts(self, theorem: Theorem) -> list[Theorem]:
+        whole = self.remember(theorem).conclusion
+        if not isinstance(whole, And):
+            return [theorem]
+        return [t for p in whole.args for t in self.conjuncts(self.by(rules.conjunct, whole, p))]
+
+    def table(self, name: str, *values: Operand) -> Theorem:
+        """An entry of the kernel's table, at values for its variables in alphabetical order."""
+        return self.apply(self.by(rules.table, name), *values)
+
+    def normalize(self, term: Expr) -> Theorem:
+        """term = its normal form. As any equation, this also shows that the term is defined."""
+        term = term.core
+        home = self.home(term)
+        return home.once("normalize", term, lambda: normalizes.first(home, term))
+
+    def value(self, term: Expr) -> Expr:
+        """The normal form."""
+        return self.normalize(term).conclusion.rhs
+
+
+def _blocker(kind: str, answer: Any, frame: _Frame) -> _Frame | None:
+    """The open question after which the work is worth doing again. A proof stands for good."""
+    if isinstance(answer, Unproved):
+        return frame.blocked_by
+    if kind in ("normalize", "digest"):
+        return frame.needs
+    strict = kind == "sign" and answer and answer.conclusion.op == "<"
+    return None if strict or kind in ("prove", "check") else frame.blocked_by
+
+
+def _stripped(argument: Any) -> Any:
+    if isinstance(argument, Term):
+        return argument.core
+    return tuple(map(_stripped, argument)) if isinstance(argument, tuple | list) else argument
+
+
+def attempt(work: Callable[..., T], *arguments: Any) -> T | None:
+    """The result of some proof search, or None if it fails."""
+    try:
+        return work(*arguments)
+    except (Unproved, Refused):
+        return None
+
+
+def successes(work: Callable[[Any], T], options: Iterable[Any]) -> Iterator[T]:
+    """The results of the options for which the work succeeds, lazily."""
+    return (result for option in options if (result := attempt(work, option)))
+
+
+def first_success(work: Callable[[Any], T], options: Iterable[Any]) -> T | None:
+    return next(successes(work, options), None)

@@ -1,0 +1,215 @@
+"""Steps that the prover does not take unasked: `calc(a).eq(b, by=fubini)`.
+
+A hint is a function from a context and a term to a theorem `term = something`, or to None. It
+is tried on each part of either side of the step, under sums and integrals too.
+"""
+
+from __future__ import annotations
+
+from collections.abc import Callable
+
+from conserva.engine.context import Context, attempt, first_success
+from conserva.engine.equality import (
+    chain,
+    convert,
+    flip,
+    inside,
+    look_up,
+    note_defined,
+    same_integrand,
+)
+from conserva.engine.knowledge import take_apart
+from conserva.engine.polynomials import linear_in
+from conserva.engine.tactics.aggregates import combine, cut
+from conserva.engine.tactics.limits import eventually
+from conserva.kernel import Theorem, rules, unfold
+from conserva.kernel.differentiation import differentiate
+from conserva.kernel.rational import atoms, normal
+from conserva.kernel.rules.ranges import in_range
+from conserva.terms import (
+    ONE,
+    ZERO,
+    Abs,
+    Add,
+    Aggregate,
+    And,
+    Binder,
+    Defined,
+    Eq,
+    Expr,
+    Integral,
+    Lambda,
+    Limit,
+    Mul,
+    Number,
+    Operand,
+    Relation,
+    Stieltjes,
+    Var,
+    as_expr,
+)
+
+Hint = Callable[[Context, Expr], Theorem | None]
+
+
+def rewrite(ctx: Context, term: Expr, hint: Hint) -> Theorem | None:
+    """term = the same with the hint applied at the outermost places where it works."""
+    if theorem := attempt(hint, ctx, term):
+        return note_defined(ctx, theorem)
+    if isinstance(term, Aggregate):
+        inner, variable = inside(ctx, term)
+        step = rewrite(inner, term.at(variable), hint)
+        return step and _same_body(ctx, term, term.over(variable, step.conclusion.rhs).core)
+    if isinstance(term, Binder):
+        return None
+    steps = [step for arg in dict.fromkeys(term.args) if (step := rewrite(ctx, arg, hint))]
+    if not steps:
+        return None
+    images = {step.conclusion.lhs: step.conclusion.rhs for step in steps}
+    new = term.with_args(tuple(images.get(arg, arg) for arg in term.args))
+    return convert(ctx, ctx.by(rules.algebra, term, term), Eq(term, new), steps)
+
+
+def _same_body(ctx: Context, old: Aggregate, new: Aggregate) -> Theorem:
+    """old = new, for equal bodies, whichever of the two can be shown to converge."""
+    if old is new:
+        return ctx.by(rules.algebra, old, old)
+    if look_up(ctx, Defined(old)) or not ctx.holds(Defined(new)):
+        return flip(ctx, same_integrand(ctx, new, old))
+    return same_integrand(ctx, old, new)
+
+
+def using(law: Theorem) -> Hint:
+    """Replace an instance of either side of one of the law's equations by the other side."""
+    equations = [
+        known
+        for known in take_apart(law)
+        if isinstance(known.statement, Relation) and known.statement.op == "="
+    ]
+
+    def hint(ctx: Context, term: Expr) -> Theorem | None:
+        for known in equations:
+            for backwards, side in enumerate(known.statement.args):
+                binding = known.matching(side, term) if side.args else None
+                if binding is not None and (theorem := attempt(known.derive, ctx, binding)):
+                    return flip(ctx, theorem) if backwards else theorem
+        return None
+
+    return hint
+
+
+def fubini(ctx: Context, term: Expr) -> Theorem | None:
+    """Exchange two sums or integrals, over a rectangle or a triangle."""
+    if not isinstance(term, Aggregate):
+        return None
+    _, x = inside(ctx, term)
+    body = term.at(x)
+
+    def exchange(nested: Expr) -> Theorem | None:
+        line = linear_in(normal(body), normal(nested))
+        if not isinstance(nested, Aggregate) or not line or line[1] is not ZERO:
+            return None
+        u = ctx.fresh(body + x, nested.label.integer)
+        joint = nested.at(u) if body is nested else line[0] * nested.at(u)
+        double = term.over(x, nested.over(u, joint)).core
+        if ctx.holds(Defined(term)):
+            same = _same_body(ctx, term, double)
+            return chain(ctx, same, _exchange(ctx, double, x, u))
+        swapped = unfold("fubini", (double, Lambda([x, u], 0).core))[1].rhs
+        back = note_defined(ctx, flip(ctx, _exchange(ctx, swapped, u, x)))
+        return chain(ctx, _same_body(ctx, term, double), back)
+
+    return first_success(exchange, [atom for atom in atoms(body) if x in atom.free])
+
+
+def _exchange(ctx: Context, double: Aggregate, x: Var, u: Var) -> Theorem | None:
+    nested = double.at(x)
+    region, joint = ctx.assuming(And(in_range(double, x), in_range(nested, u))), nested.at(u)
+    bounds = [bound for bound in (joint, -joint) if region.holds(bound >= 0)] or [Abs(joint)]
+    return ctx.by(rules.fubini, double, Lambda([x, u], bounds[0]))
+
+
+def parts(ctx: Context, term: Expr) -> Theorem | None:
+    """Integrate by parts against dF: ∫ G dF becomes boundary terms and ∫ F̄ G′."""
+    if not isinstance(term, Stieltjes):
+        return None
+    _, x = inside(ctx, term)
+    return ctx.by(rules.parts, term, Lambda([x], differentiate(term.at(x), x, True)))
+
+
+def antiderivative(variable: Var, primitive: Operand) -> Hint:
+    """Evaluate an integral by the fundamental theorem, with this antiderivative."""
+
+    def hint(ctx: Context, term: Expr) -> Theorem | None:
+        if not isinstance(term, Integral):
+            return None
+        return ctx.by(rules.improper_fundamental_theorem, term, Lambda([variable], primitive))
+
+    return hint
+
+
+def integration_by_parts(variable: Var, first: Operand, second: Operand) -> Hint:
+    """∫ a b′ = [a b] − ∫ a′ b, where a is `first` and b is `second`."""
+    a, b = as_expr(first), as_expr(second)
+
+    def hint(ctx: Context, term: Expr) -> Theorem | None:
+        if not isinstance(term, Integral):
+            return None
+        other = term.over(
+            variable, differentiate(a.core, variable, almost_everywhere=True) * b
+        ).core
+        both = term.over(variable, term.at(variable) + other.at(variable)).core
+        ends = ctx.by(rules.improper_fundamental_theorem, both, Lambda([variable], a * b))
+        note_defined(ctx, ends)
+        if ctx.holds(Defined(term)):
+            combine(ctx, other, [(ONE, both), (Number(-1), term)])
+        split = ctx.by(rules.linearity, term, (ONE, Number(-1)), (both, other), False)
+        return convert(ctx, split, Eq(term, Add(ends.conclusion.rhs, Mul(-1, other))), [ends])
+
+    return hint
+
+
+def change_of_variable(variable: Var, path: Operand, lo: Operand, hi: Operand) -> Hint:
+    """Put the path for an integral's variable, as `variable` runs from lo to hi."""
+
+    def hint(ctx: Context, term: Expr) -> Theorem | None:
+        if not isinstance(term, Integral):
+            return None
+        arguments = (term, Lambda([variable], path), as_expr(lo), as_expr(hi))
+        options = [(rising, from_new) for from_new in (False, True) for rising in (True, False)]
+        return first_success(lambda flags: ctx.by(rules.substitution, *arguments, *flags), options)
+
+    return hint
+
+
+def split_at(middle: Operand) -> Hint:
+    """Cut a sum or an integral in two at this point."""
+
+    def hint(ctx: Context, term: Expr) -> Theorem | None:
+        return cut(ctx, term, as_expr(middle).core) if isinstance(term, Aggregate) else None
+
+    return hint
+
+
+def squeezed(variable: Var, lower: Operand, upper: Operand) -> Hint:
+    """Find a limit from two functions with one limit that the body eventually lies between."""
+    sides = Lambda([variable], lower), Lambda([variable], upper)
+
+    def hint(ctx: Context, term: Expr) -> Theorem | None:
+        if not isinstance(term, Limit):
+            return None
+        value = ctx.value(term.over(variable, as_expr(lower)))
+        return eventually(
+            ctx, term, lambda _, mark: ctx.by(rules.squeeze, term, *sides, value, mark)
+        )
+
+    return hint
+
+
+def leibniz(ctx: Context, term: Expr) -> Theorem | None:
+    """∫ₐˣ g(u, x) du as the integral of its derivative in x, which lets g jump in u."""
+    if not isinstance(term, Integral) or not isinstance(term.hi, Var):
+        return None
+    u = ctx.fresh(term)
+    law = ctx.by(rules.leibniz_on_a_triangle, Lambda([u, term.hi], term.at(u)), term.lo)
+    return ctx.apply(law, term.hi)

@@ -1,0 +1,101 @@
+"""Finding values for the variables of a law."""
+
+from __future__ import annotations
+
+from collections.abc import Collection, Hashable, Iterable, Iterator
+from functools import cache
+from itertools import islice, product
+from typing import Any, TypeAlias
+
+from conserva.terms import (
+    Aggregate,
+    Binder,
+    Builtin,
+    Call,
+    Derivative,
+    Expr,
+    Infinity,
+    Term,
+    Var,
+    is_integer,
+    subterms,
+)
+
+Binding: TypeAlias = dict[Var, Expr]
+MAX_GUESSES = 64
+
+
+def match(pattern: Term, term: Term, variables: Collection[Var], binding: Binding) -> bool:
+    """Extend the binding so that it turns the pattern into the term, if that can be done."""
+    if pattern.free.isdisjoint(variables):
+        return pattern is term
+    if isinstance(pattern, Var):
+        if not isinstance(term, Expr) or not _fits(pattern, term):
+            return False
+        return binding.setdefault(pattern, term) is term
+    if type(pattern) is not type(term) or pattern.label != term.label:
+        return False
+    return len(pattern.args) == len(term.args) and all(
+        match(*pair, variables, binding) for pair in zip(pattern.args, term.args, strict=True)
+    )
+
+
+def _fits(variable: Var, value: Expr) -> bool:
+    closed = not value.loose and not isinstance(value, Infinity)
+    return closed and (not variable.integer or is_integer(value))
+
+
+@cache
+def heads(term: Term) -> frozenset[Hashable]:
+    """The free variables of a term, and the functions that it applies."""
+    own = {term} if isinstance(term, Var) else set()
+    if isinstance(term, Call | Builtin):
+        own = {term.label}
+    return frozenset(own).union(*map(heads, term.args))
+
+
+@cache
+def has_binder(term: Term) -> bool:
+    return isinstance(term, Binder) or any(map(has_binder, term.args))
+
+
+@cache
+def _slots(term: Term) -> tuple[tuple[Any, Expr], ...]:
+    """Each argument of a function, end of a range and point of a derivative, with its place."""
+    return tuple(
+        ((part.label if isinstance(part, Call | Builtin) else type(part), position), arg)
+        for part in subterms(term)
+        if isinstance(part, Call | Builtin | Aggregate | Derivative)
+        for position, arg in enumerate(part.args)
+        if position >= part.scoped and not arg.loose
+    )
+
+
+def guesses(
+    pattern: Term, variables: Collection[Var], targets: Iterable[Term]
+) -> Iterator[Binding]:
+    """Bindings that give each variable a value that stands in a like place in the targets.
+
+    Unlike `match`, this does not depend on the order of sums and products.
+    """
+    found = [slot for target in targets for slot in _slots(target)]
+    choices = []
+    for variable in variables:
+        places = {place for place, arg in _slots(pattern) if arg is variable}
+        values = [arg for place, arg in found if place in places and _fits(variable, arg)]
+        choices.append(list(dict.fromkeys(values)))
+    for values in islice(product(*choices), MAX_GUESSES):  # type: ignore[assignment]
+        yield dict(zip(variables, values, strict=True))
+
+
+def common_argument(term: Expr, variable: Var) -> Expr | None:
+    """The one term through which the variable enters all unknown functions and ends of ranges."""
+    found = {
+        arg
+        for part in subterms(term)
+        if isinstance(part, Call | Aggregate | Derivative) or part.label == "tail"
+        for arg in part.args[part.scoped :]
+        if variable in arg.free and not isinstance(arg, Call)
+    }
+    argument = found.pop() if len(found) == 1 else None
+    return argument if argument and not argument.loose else None

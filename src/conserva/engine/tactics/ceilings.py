@@ -1,0 +1,157 @@
+"""Bounding a term by a simpler one, for comparison tests, squeezing and dominated convergence."""
+
+from __future__ import annotations
+
+from collections.abc import Callable
+from dataclasses import dataclass
+from functools import cache
+
+from conserva.engine.context import Context, Unproved, attempt
+from conserva.engine.equality import convert, restate
+from conserva.engine.polynomials import (
+    as_fraction,
+    factored,
+    linear_in,
+    monomial_term,
+    on,
+    separate,
+    terms_of,
+)
+from conserva.engine.tactics.facts import facts_about
+from conserva.engine.tactics.signs import NEGATIVE, POSITIVE, plainly, signs_of
+from conserva.kernel import Theorem, assume, discharge, generalize, rules
+from conserva.kernel.rational import atoms, is_arithmetic, normal
+from conserva.terms import (
+    ONE,
+    Abs,
+    Add,
+    And,
+    Expr,
+    Formula,
+    Mul,
+    Number,
+    Pow,
+    Var,
+    among,
+    reals,
+    total,
+)
+
+MAX_STEPS = 2
+
+
+@cache
+def _combination(operation: type[Add] | type[Mul]) -> Theorem:
+    """|a| ≤ p and |b| ≤ q give |a + b| ≤ p + q and |ab| ≤ pq."""
+    variables = a, p, b, q = reals("a p b q")
+    region: Formula = And(*among(-p, a, p).args, *among(-q, b, q).args).core
+    ctx = Context().assuming(region)
+    known = [part.conclusion for part in ctx.conjuncts(assume(region))]
+    size = operation(p, q)
+    theorem = ctx.by(rules.polynomial_arithmetic, among(-size, operation(a, b), size), known)
+    theorem = discharge(region, theorem)
+    for variable in reversed(variables):
+        theorem = generalize(variable, theorem)
+    return theorem
+
+
+@dataclass
+class Ceiling:
+    """Finds B with −B ≤ term ≤ B, in which only the atoms that it `keeps` mention the variable."""
+
+    ctx: Context
+    variable: Var
+    keeps: Callable[[Expr], bool]
+
+    def of(self, term: Expr) -> Expr:
+        """B in normal form. Both inequalities are then remembered."""
+        ctx = self.ctx
+        equation = ctx.normalize(term)
+        value = equation.conclusion.rhs
+        shaped = factored(value)
+        size = self._size(shaped)
+        tidy = ctx.normalize(size)
+        bound = tidy.conclusion.rhs
+        lower = restate(ctx, ctx.prove(-size <= shaped), Mul(-1, size) <= value)
+        upper = restate(ctx, ctx.prove(shaped <= size), value <= size)
+        lower = convert(ctx, lower, Mul(-1, bound) <= term, [equation, tidy])
+        restate(ctx, lower, -bound <= term)
+        convert(ctx, upper, term <= bound, [equation, tidy])
+        return bound
+
+    def _tame(self, term: Expr) -> bool:
+        return all(self.variable not in atom.free or self.keeps(atom) for atom in atoms(term))
+
+    def _size(self, term: Expr) -> Expr:
+        ctx = self.ctx
+        if self._tame(term) and plainly(ctx, term >= 0):
+            return term
+        if self._tame(term) and plainly(ctx, term <= 0):
+            return Mul(-1, term)
+        if self.variable not in term.free:
+            return Abs(term)
+        if not is_arithmetic(term):
+            return self._size_of_atom(term)
+        if isinstance(term, Pow) and term.exponent.label < 0:
+            if term.exponent.label == -1:
+                return self._size_of_reciprocal(term.base)
+            parts: tuple[Expr, ...] = (Pow(term.base, -1),) * -term.exponent.label
+        else:
+            parts = (term.base,) * term.exponent.label if isinstance(term, Pow) else term.args
+        operation = Add if isinstance(term, Add) else Mul
+        whole, size = parts[0], self._size(parts[0])
+        for part in parts[1:]:
+            other = self._size(part)
+            ctx.apply(_combination(operation), whole, size, part, other)
+            whole, size = operation(whole, part), operation(size, other)
+        restate(ctx, ctx.prove(Mul(-1, size) <= whole), -size <= term)
+        restate(ctx, ctx.prove(whole <= size), term <= size)
+        return size
+
+    def _size_of_atom(self, atom: Expr) -> Expr:
+        if atom is self.variable and self._tame(atom):
+            return 1 + atom**2
+        high = self._extreme_of_atom(atom, 1, MAX_STEPS)
+        if plainly(self.ctx, atom >= 0):
+            return high
+        low = self._extreme_of_atom(atom, -1, MAX_STEPS)
+        return Add(self._size(high), self._size(low))
+
+    def _size_of_reciprocal(self, base: Expr) -> Expr:
+        sign = {POSITIVE: 1, NEGATIVE: -1}.get(signs_of(self.ctx, base), 0)
+        nearest = self.extreme(normal(sign * base), -1)
+        if not sign or not plainly(self.ctx, nearest > 0):
+            raise Unproved(base, "it may come near 0")
+        return Pow(nearest, -1)
+
+    def extreme(self, term: Expr, side: int, steps: int = MAX_STEPS) -> Expr:
+        """A guess at an upper (1) or lower (-1) bound of a polynomial in normal form."""
+        if self._tame(term):
+            return term
+        if not is_arithmetic(term):
+            return self._extreme_of_atom(term, side, steps)
+        terms = []
+        for weight, part in separate(term, on(self.variable)):
+            top, below = as_fraction(part)
+            powers = next(iter(terms_of(top)))
+            lean = 1 if plainly(self.ctx, weight >= 0) else -1
+            if below or not plainly(self.ctx, lean * weight >= 0):
+                raise Unproved(term, "no bound was found")
+            sized = [(self.extreme(atom, side * lean, steps), count) for atom, count in powers]
+            terms.append(weight * monomial_term(sized) if part is not ONE else weight)
+        return normal(total(terms))
+
+    def _extreme_of_atom(self, atom: Expr, side: int, steps: int) -> Expr:
+        limits = []
+        for fact in facts_about(self.ctx, atom):
+            line = linear_in(fact.gap, atom)
+            if line and signs_of(self.ctx, line[0]) == (NEGATIVE if side > 0 else POSITIVE):
+                limits.append(normal(-line[1] / line[0]))
+        # A bound that does not move is best, and of those a lower bound that is not 0.
+        limits.sort(key=lambda b: (not self._tame(b), self.variable in b.free, b is Number(0)))
+        for limit in limits:
+            if self._tame(limit):
+                return limit
+            if steps and (further := attempt(self.extreme, limit, side, steps - 1)):
+                return further
+        raise Unproved(atom, "no bound was found")

@@ -1,0 +1,174 @@
+"""Showing that integrals and series converge."""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Iterator
+
+from conserva.engine.context import Context, attempt, first_success
+from conserva.engine.equality import inside, known_of_kind, look_up
+from conserva.engine.matching import guesses, heads
+from conserva.engine.tactics.aggregates import AGGREGATES, combine, restrict
+from conserva.engine.tactics.ceilings import Ceiling
+from conserva.engine.tactics.normal_form import defines
+from conserva.engine.tactics.regrouping import is_exp
+from conserva.engine.tactics.signs import plainly
+from conserva.kernel import Theorem, assume, rules
+from conserva.kernel.rational import atoms, normal
+from conserva.terms import (
+    ENGINE_MARK,
+    ONE,
+    ZERO,
+    Aggregate,
+    Builtin,
+    Call,
+    Defined,
+    Expr,
+    Formula,
+    HasDensity,
+    Integral,
+    Number,
+    Stieltjes,
+    Sum,
+    Term,
+    Var,
+    is_finite,
+    oo,
+    subterms,
+)
+
+HIGHEST_MOMENT_SOUGHT = 8
+
+
+def is_tail(term: Term) -> bool:
+    return isinstance(term, Builtin) and term.label == "tail"
+
+
+def is_density(ctx: Context, atom: Expr) -> bool:
+    laws = known_of_kind(ctx, HasDensity)
+    return isinstance(atom, Call) and any(k.statement.args[0].label == atom.label for k in laws)
+
+
+def _is_bounded(whole: Aggregate) -> bool:
+    return is_finite(whole.lo) and is_finite(whole.hi)
+
+
+def compare(ctx: Context, whole: Aggregate, bound: Aggregate) -> Theorem:
+    """`whole` converges, if `bound` does and its body is at least as large in size."""
+    inner, variable = inside(ctx, whole)
+    negated = bound.over(variable, -bound.at(variable))
+    combine(ctx, negated, [(Number(-1), bound)])
+    return ctx.by(rules.comparison, whole, negated, bound)
+
+
+@defines(Integral, Stieltjes, rank=20)
+def as_part_of_a_range(ctx: Context, whole: Aggregate) -> Theorem | None:
+    """What converges over all the sizes does so over some of them."""
+    full = whole.between(0, oo)
+    if full is whole or not is_finite(whole.lo) or not plainly(ctx, whole.lo >= 0):
+        return None
+    weighted = any(is_density(ctx, atom) for atom in atoms(whole.args[0]))
+    if not (weighted or whole.hi is oo or look_up(ctx, Defined(full))):
+        return None
+    return restrict(ctx, full, whole)
+
+
+@defines(Stieltjes, rank=25)
+def from_a_higher_moment(ctx: Context, whole: Stieltjes) -> Theorem | None:
+    inner, x = inside(ctx, whole)
+    body = whole.at(x)
+    if atoms(body) != (x,) or whole.lo is not ZERO:
+        return None
+    for order in range(2, HIGHEST_MOMENT_SOUGHT + 1):
+        moment = whole.over(x, x**order).core
+        if moment is not whole and look_up(ctx, Defined(moment)):
+            bound = whole.over(x, 1 + x**order).core
+            if inner.holds(body <= bound.at(x), body >= 0):
+                combine(ctx, bound, [(ONE, whole.over(x, ONE)), (ONE, moment)])
+                return compare(ctx, whole, bound)
+    return None
+
+
+@defines(Integral, Stieltjes, rank=30)
+def by_continuity(ctx: Context, whole: Aggregate) -> Theorem | None:
+    return ctx.by(rules.integrability, whole) if _is_bounded(whole) else None
+
+
+@defines(*AGGREGATES, rank=40)
+def by_comparison(ctx: Context, whole: Aggregate) -> Theorem | None:
+    inner, variable = inside(ctx, whole)
+
+    def with_ceiling(keeps: Callable[[Expr], bool]) -> Theorem | None:
+        bound = whole.over(variable, Ceiling(inner, variable, keeps).of(whole.at(variable))).core
+        if ctx.recall(Defined(bound)) or normal(bound) is not normal(whole):
+            ctx.prove(Defined(bound))
+            return compare(ctx, whole, bound)
+        return None
+
+    with ctx.search.at_most(2, "comparison", whole):
+        return first_success(with_ceiling, _what_to_keep(ctx, whole, variable))
+
+
+def _what_to_keep(
+    ctx: Context, whole: Aggregate, variable: Var
+) -> Iterator[Callable[[Expr], bool]]:
+    """On an endless range, something that decays must stay in the bound."""
+    if _is_bounded(whole):
+        yield lambda atom: False
+    if _is_bounded(whole) or isinstance(whole, Stieltjes):
+        yield lambda atom: atom is variable
+    moving = [atom for atom in atoms(whole.at(variable)) if variable in atom.free]
+    for weight in moving:
+        if is_tail(weight) or is_exp(weight) or isinstance(weight, Call):
+            yield lambda atom, weight=weight: atom in (variable, weight)  # type: ignore[misc]
+    if isinstance(whole, Integral) and not _is_bounded(whole):
+        yield lambda atom: atom is variable
+
+
+@defines(*AGGREGATES, rank=60)
+def from_what_is_known(ctx: Context, whole: Aggregate) -> Theorem | None:
+    """Put known convergent terms in normal form, in which this one may turn up."""
+    functions = {head for head in heads(whole.args[0]) if not isinstance(head, Var)}
+    for known in known_of_kind(ctx, Defined):
+        term = known.statement.term
+        if (
+            not isinstance(term, Integral | Stieltjes)
+            or not functions
+            or not functions & heads(term)
+        ):
+            continue
+        for binding in guesses(term, known.variables, [whole]):
+            theorem = attempt(known.derive, ctx, binding)
+            if not theorem:
+                continue
+            other = theorem.conclusion.term
+            if type(other) is type(whole) and other.between(whole.lo, whole.hi) is whole:
+                attempt(restrict, ctx, other, whole)
+            attempt(ctx.normalize, other)
+            if found := ctx.recall(Defined(whole)):
+                return found
+    return None
+
+
+def may_be_postponed(term: Expr) -> bool:
+    """Whether the term hangs on a function of the user's, so that nothing here could settle it."""
+    return any(
+        isinstance(part, Call) and part.loose and not part.label.name.startswith("q.")
+        for part in subterms(term)
+    )
+
+
+def postpone(ctx: Context, condition: Formula) -> Theorem | None:
+    """Leave a condition open, if this search may."""
+    condition = condition.core
+    local = any(variable.name.startswith(ENGINE_MARK) for variable in condition.free)
+    if not ctx.search.may_postpone or local or not may_be_postponed(condition):
+        return None
+    ctx.search.postponed[condition] = None
+    return ctx.remember(assume(condition))
+
+
+@defines(Integral, Stieltjes, Sum, rank=90)
+def left_open(ctx: Context, whole: Aggregate) -> Theorem | None:
+    return (
+        None if _is_bounded(whole) or isinstance(whole, Integral) else postpone(ctx, Defined(whole))
+    )

@@ -1,0 +1,384 @@
+"""Limits: by the limit laws where they apply, and otherwise by rewriting until they do."""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Iterator
+from functools import partial, reduce
+
+from conserva.engine.context import Context, attempt, first_success
+from conserva.engine.equality import chain, flip, inside, note_defined
+from conserva.engine.knowledge import Known
+from conserva.engine.matching import common_argument, guesses
+from conserva.engine.polynomials import factorization, linear_in, monomial_term, on, separate
+from conserva.engine.tactics.ceilings import Ceiling
+from conserva.engine.tactics.continuity import known_continuity
+from conserva.engine.tactics.convergence import is_tail
+from conserva.engine.tactics.normal_form import simplifies
+from conserva.engine.tactics.regrouping import is_sqrt
+from conserva.engine.tactics.signs import NEGATIVE, POSITIVE, plainly, signs_of
+from conserva.kernel import Theorem, rules
+from conserva.kernel.rational import atoms, is_arithmetic, normal
+from conserva.kernel.rules.continuity import is_elementary
+from conserva.kernel.rules.limits import approach
+from conserva.terms import (
+    ONE,
+    ZERO,
+    Abs,
+    Add,
+    Aggregate,
+    Call,
+    Continuous,
+    Defined,
+    Expr,
+    Integral,
+    Lambda,
+    Limit,
+    Min,
+    Mul,
+    Number,
+    Pow,
+    Stieltjes,
+    Sum,
+    Var,
+    among,
+    is_finite,
+    oo,
+    replace,
+    sqrt,
+    substitute,
+    subterms,
+    within,
+)
+
+MAX_LHOPITAL = 6
+
+
+def opened(ctx: Context, limit: Limit) -> tuple[Var, Expr]:
+    x = ctx.fresh(limit)
+    return x, limit.at(x)
+
+
+def near(ctx: Context, limit: Limit, mark: Expr) -> Context:
+    lo, hi = approach(limit, mark)
+    return ctx.assuming(within(lo, ctx.fresh(limit), hi))
+
+
+def marks(ctx: Context, limit: Limit) -> Iterator[Expr]:
+    """Where to start from so that the body is well behaved from there to the point."""
+    x, body = opened(ctx, limit)
+    side, point = limit.side, limit.point
+    if not side:
+        return
+    if is_finite(point):
+        yield normal(point + side)
+        if side < 0 and plainly(ctx, point > 0):
+            yield ZERO
+        others = [arg for part in subterms(body) if isinstance(part, Call) for arg in part.args]
+        others = [arg for arg in dict.fromkeys(others) if x not in arg.free and not arg.loose]
+        yield from (arg for arg in others if arg.free and plainly(ctx, side * (arg - point) > 0))
+    else:
+        yield from (ZERO, Number(-side))
+    roots = _roots(body, x)
+    if not is_finite(point):
+        yield from [normal(-side * (1 + sum(root**2 for root in roots)))] if roots else []
+        return
+    gaps = [g for root in roots if (g := attempt(ctx.value, side * (root - point))) is not None]
+    gaps = [gap if plainly(ctx, gap > 0) else Abs(gap) for gap in gaps if gap is not ZERO]
+    gaps = [gap for gap in gaps if ctx.holds(gap > 0)]
+    if gaps:
+        yield point + side * reduce(Min, gaps)
+
+
+def _roots(body: Expr, x: Var) -> list[Expr]:
+    """Where a linear factor of a denominator, a radicand or the like changes its sign."""
+    critical = []
+    for part in subterms(body):
+        if x in part.free and not part.loose:
+            if isinstance(part, Pow) and not (is_arithmetic(part) and part.exponent.label > 0):
+                critical.append(part.base)
+            elif part.label in ("log", "Abs", "Min", "Max"):
+                critical.append(part.args[0] - (*part.args, ZERO)[1])
+    values = [value for term in critical if (value := attempt(normal, term))]
+    lines = [linear_in(f, x, on(x)) for value in values for f, _ in factorization(value)[1]]
+    return list(dict.fromkeys(normal(-line[1] / line[0]) for line in lines if line))
+
+
+def eventually(
+    ctx: Context, limit: Limit, work: Callable[[Context, Expr], Theorem | None]
+) -> Theorem | None:
+    """The first success of some work in the context of being near the point."""
+    return first_success(lambda mark: work(near(ctx, limit, mark), mark), marks(ctx, limit))
+
+
+def agree(ctx: Context, limit: Limit, other: Expr, mark: Expr) -> Theorem:
+    """The limit is that of a term, in the same variable, that equals the body from the mark on."""
+    x, _ = opened(ctx, limit)
+    return ctx.by(rules.eventual_agreement, limit, Lambda([x], other), mark)
+
+
+def by_laws(ctx: Context, limit: Limit, leaves: list[Expr]) -> Theorem:
+    x, _ = opened(ctx, limit)
+    known = [ctx.remember(ctx.normalize(limit.over(x, leaf))).conclusion for leaf in leaves]
+    return note_defined(ctx, ctx.by(rules.limit_laws, limit, known))
+
+
+def _leaves(term: Expr, x: Var, finite: bool, top: bool = True) -> Iterator[Expr]:
+    """The parts whose limits the laws start from. At ∞ that is any part that has a limit."""
+    if x not in term.free or (term is x and finite):
+        return
+    if not is_elementary(term) or (not top and not is_arithmetic(term) and not finite):
+        yield term
+    elif (
+        not top
+        and isinstance(term, Pow)
+        and (not is_arithmetic(term) or (term.base is x and not finite))
+    ):
+        yield term
+    else:
+        for arg in term.args:
+            yield from _leaves(arg, x, finite, False)
+
+
+@simplifies(Limit, rank=10)
+def by_the_limit_laws(ctx: Context, limit: Limit) -> Theorem | None:
+    x, body = opened(ctx, limit)
+    leaves = list(dict.fromkeys(_leaves(body, x, is_finite(limit.point))))
+    if body in leaves or x in leaves:
+        return None
+    if not is_finite(limit.point) and not is_arithmetic(body) and x in body.free:
+        leaves = [arg for arg in body.args if x in arg.free]
+    return by_laws(ctx, limit, leaves)
+
+
+@simplifies(Limit, rank=15)
+def from_both_sides(ctx: Context, limit: Limit) -> Theorem | None:
+    if limit.side:
+        return None
+    x, body = opened(ctx, limit)
+    return ctx.by(rules.both_sides, limit, ctx.value(Limit(body, x, limit.point, "+")))
+
+
+@simplifies(Limit, rank=20)
+def of_a_tail(ctx: Context, limit: Limit) -> Theorem | None:
+    x, body = opened(ctx, limit)
+    if not is_tail(body) or body.args[1] is not x:
+        return None
+    if limit.point is oo:
+        return ctx.table("tail_at_infinity", body.args[0])
+    return ctx.table("tail_from_the_right", limit.point, body.args[0]) if limit.side > 0 else None
+
+
+@simplifies(Limit, rank=20)
+def of_a_running_integral(ctx: Context, limit: Limit) -> Theorem | None:
+    x, body = opened(ctx, limit)
+    if not isinstance(body, Integral | Stieltjes) or not limit.side:
+        return None
+    upper = body.hi is x
+    if [x in arg.free for arg in body.args[:3]] != [False, not upper, upper] or x not in body.args:
+        return None
+    fixed, upwards = body.lo if upper else body.hi, limit.side < 0
+    if upper == upwards:
+        wholes = [(fixed, limit.point) if upper else (limit.point, fixed)]
+    elif fixed is limit.point:
+        wholes = [(mark, fixed) if upwards else (fixed, mark) for mark in marks(ctx, limit)]
+    else:
+        return None
+    return first_success(
+        lambda ends: ctx.by(rules.integral_as_limit, body.between(*ends), upper, upwards), wholes
+    )
+
+
+@simplifies(Limit, rank=30)
+def of_a_continuous_function(ctx: Context, limit: Limit) -> Theorem | None:
+    x, body = opened(ctx, limit)
+    if is_elementary(body) and not is_sqrt(body):
+        return None
+    y = ctx.fresh(body + x)
+    if is_sqrt(body):
+        options = [(Continuous(sqrt(y), [y], y >= 0).core, [body.args[0]])]
+    else:
+        options = [option for option in known_continuity(ctx, body) if x not in option[0].free]
+
+    def through(outer: Continuous, path: Expr, mark: Expr) -> Theorem:
+        inner = limit.over(x, path)
+        return ctx.by(rules.limit_by_continuity, outer, inner, ctx.value(inner), mark)
+
+    for outer, paths in options:
+        if len(paths) == 1:
+            if found := first_success(lambda m: through(outer, paths[0], m), marks(ctx, limit)):  # noqa: B023
+                return found
+    if not is_finite(limit.point) or is_sqrt(body):
+        return None
+
+    def up_to_the_point(mark: Expr) -> Theorem:
+        lo, hi = approach(limit, mark)
+        return through(Continuous(body, [x], among(lo, x, hi)).core, x, mark)
+
+    ctx.prove(Defined(limit.at(limit.point)))
+    return first_success(up_to_the_point, marks(ctx, limit))
+
+
+@simplifies(Limit, rank=25)
+def of_a_finite_sum(ctx: Context, limit: Limit) -> Theorem | None:
+    x, body = opened(ctx, limit)
+    if not isinstance(body, Sum) or body.hi is oo or x in body.lo.free | body.hi.free:
+        return None
+    k = ctx.fresh(body + x, integer=True)
+    return flip(ctx, ctx.by(rules.term_by_term, body.over(k, limit.over(x, body.at(k)))))
+
+
+@simplifies(Limit, rank=25)
+def under_a_dominated_integral(ctx: Context, limit: Limit) -> Theorem | None:
+    x, body = opened(ctx, limit)
+    if not isinstance(body, Aggregate) or any(x in arg.free for arg in body.args[1:]):
+        return None
+
+    def dominated(close: Context, mark: Expr) -> Theorem:
+        inner, t = inside(close, body)
+        bound = Ceiling(inner, x, lambda _: False).of(body.at(t))
+        return ctx.by(rules.dominated_convergence, limit, Lambda([t], bound), mark)
+
+    return eventually(ctx, limit, dominated)
+
+
+def substitute_in_limit(ctx: Context, limit: Limit, outer: Limit, path: Expr) -> Theorem | None:
+    """limit = outer, where the body of `limit` is that of `outer` at the path."""
+    x, _ = opened(ctx, limit)
+
+    def work(_: Context, mark: Expr) -> Theorem:
+        moved = note_defined(
+            ctx, ctx.by(rules.limit_substitution, outer, limit.over(x, path), mark)
+        )
+        if moved.conclusion.lhs is limit:
+            return moved
+        return chain(ctx, agree(ctx, limit, moved.conclusion.lhs.at(x), mark), moved)
+
+    ctx.prove(Defined(outer))
+    return eventually(ctx, limit, work)
+
+
+@simplifies(Limit, rank=27)
+def of_a_linear_argument(ctx: Context, limit: Limit) -> Theorem | None:
+    """Substitute for the linear term through which x enters an unknown function."""
+    x, body = opened(ctx, limit)
+    argument = common_argument(body, x) if not is_elementary(body) else None
+    line = linear_in(normal(argument), x, on(x)) if argument and argument is not x else None
+    lean = {POSITIVE: 1, NEGATIVE: -1}.get(signs_of(ctx, line[0])) if line else None
+    if not (argument and lean and limit.side):
+        return None
+    if is_finite(limit.point):
+        point = ctx.value(substitute(argument, {x: limit.point}))
+    else:
+        point = limit.point if lean > 0 else -limit.point
+    outer = Limit(replace(body, {argument: x}), x, point, "+" if lean * limit.side > 0 else "-")
+    return substitute_in_limit(ctx, limit, outer.core, argument)
+
+
+@simplifies(Limit, rank=40)
+def of_the_normal_form(ctx: Context, limit: Limit) -> Theorem | None:
+    x, body = opened(ctx, limit)
+
+    def work(close: Context, mark: Expr) -> Theorem | None:
+        value = close.value(body)
+        if normal(limit.over(x, value).core) is limit or value is body:
+            return None
+        return agree(ctx, limit, value, mark)
+
+    return eventually(ctx, limit, work)
+
+
+def _is_a_known_limit(known: Known) -> bool:
+    return known.is_definition and isinstance(known.statement.lhs, Limit)
+
+
+@simplifies(Limit, rank=50)
+def from_a_known_limit(ctx: Context, limit: Limit) -> Theorem | None:
+    """The body is a multiple of one whose limit is known, plus terms that have limits."""
+    x, body = opened(ctx, limit)
+
+    def with_known(other: Limit, close: Context, mark: Expr) -> Theorem | None:
+        ours = {part: weight for weight, part in separate(close.value(body), on(x))}
+        theirs = separate(close.value(other.at(x)), on(x))
+        shared = [
+            (ours[part], weight) for weight, part in theirs if part in ours and x in part.free
+        ]
+        if not shared:
+            return None
+        scale = normal(shared[0][0] / shared[0][1])
+        rest = close.value(body - scale * other.at(x))
+        shaped = Add(Mul(scale, other.at(x)), rest)
+        value = by_laws(ctx, limit.over(x, shaped).core, [other.at(x), rest])
+        return chain(ctx, agree(ctx, limit, shaped, mark), value)
+
+    for known in ctx.select(_is_a_known_limit):
+        for binding in guesses(known.statement.lhs, known.variables, [limit]):
+            other = substitute(known.statement.lhs, binding)
+            if other.args[1:] == limit.args[1:] and other is not limit:
+                with ctx.search.at_most(2, "known limit", limit):
+                    if theorem := eventually(ctx, limit, partial(with_known, other)):
+                        return theorem
+    return None
+
+
+@simplifies(Limit, rank=60)
+def by_lhopital(ctx: Context, limit: Limit) -> Theorem | None:
+    """0/0 at a finite point: differentiate the factors that vanish there."""
+    x, body = opened(ctx, limit)
+    if not is_finite(limit.point) or not limit.side:
+        return None
+    constant, factors = factorization(normal(body))
+    vanishing = [(f, n) for f, n in factors if attempt(ctx.value, limit.over(x, f)) is ZERO]
+    top = monomial_term((factor, count) for factor, count in vanishing if count > 0)
+    bottom = monomial_term((factor, -count) for factor, count in vanishing if count < 0)
+    rest = monomial_term([pair for pair in factors if pair not in vanishing], constant)
+    if top is ONE or bottom is ONE:
+        return None
+
+    def work(_: Context, mark: Expr) -> Theorem:
+        ratio = note_defined(
+            ctx, ctx.by(rules.lhopital, limit.over(x, top), Lambda([x], bottom), mark)
+        )
+        ratio = chain(ctx, ratio, ctx.normalize(ratio.conclusion.rhs))
+        whole = Mul(ratio.conclusion.lhs.at(x), rest)
+        known = [ratio.conclusion, ctx.remember(ctx.normalize(limit.over(x, rest))).conclusion]
+        value = note_defined(ctx, ctx.by(rules.limit_laws, limit.over(x, whole), known))
+        return chain(ctx, agree(ctx, limit, whole, mark), value) if whole is not body else value
+
+    with ctx.search.at_most(MAX_LHOPITAL, "l'Hôpital", limit):
+        return eventually(ctx, limit, work)
+
+
+@simplifies(Limit, rank=70)
+def moved_to_infinity(ctx: Context, limit: Limit) -> Theorem | None:
+    """Powers and logarithms that are singular at the point are compared at ∞."""
+    x, body = opened(ctx, limit)
+    if limit.point is -oo:
+        return (
+            substitute_in_limit(ctx, limit, Limit(limit.at(-x), x, oo).core, -x)
+            if body is not x**-1
+            else ctx.table("reciprocal_at_minus_infinity")
+        )
+    singular = any(
+        part.label == "log" or is_sqrt(part) for part in subterms(body) if x in part.free
+    )
+    if not (singular and limit.side and is_finite(limit.point)):
+        return None
+    outer = Limit(limit.at(limit.point + limit.side / x), x, oo).core
+    return substitute_in_limit(ctx, limit, outer, limit.side / (x - limit.point))
+
+
+@simplifies(Limit, rank=80)
+def by_squeezing(ctx: Context, limit: Limit) -> Theorem | None:
+    """Something bounded times something that vanishes."""
+    x, body = opened(ctx, limit)
+
+    def work(close: Context, mark: Expr) -> Theorem | None:
+        def keeps(atom: Expr) -> bool:
+            return atom is x or is_tail(atom) or atom.label == "exp"
+
+        if all(keeps(atom) for atom in atoms(close.value(body)) if x in atom.free):
+            return None
+        bound = Ceiling(close, x, keeps).of(body)
+        return ctx.by(rules.squeeze, limit, Lambda([x], -bound), Lambda([x], bound), ZERO, mark)
+
+    return eventually(ctx, limit, work)
