@@ -113,7 +113,7 @@ def _digest(kind: str, label: Any) -> int:
     return crc32(f"{kind}:{getattr(label, 'name', label)}".encode(errors="replace"))
 
 
-def has_types(label: Any, container: type, *kinds: type) -> bool:
+def has_types(label: Any, container: Any, *kinds: type) -> bool:
     return type(label) is container and tuple(map(type, label)) == kinds
 
 
