@@ -7,7 +7,9 @@ from functools import cache
 from itertools import islice, product
 from typing import Any, TypeAlias
 
+from conserva.kernel.rational import normal
 from conserva.terms import (
+    Add,
     Aggregate,
     Binder,
     Builtin,
@@ -15,6 +17,7 @@ from conserva.terms import (
     Derivative,
     Expr,
     Infinity,
+    Number,
     Term,
     Var,
     is_integer,
@@ -81,11 +84,26 @@ def guesses(
     found = [slot for target in targets for slot in _slots(target)]
     choices = []
     for variable in variables:
-        places = {place for place, arg in _slots(pattern) if arg is variable}
-        values = [arg for place, arg in found if place in places and _fits(variable, arg)]
+        values = [
+            value
+            for place, form in _slots(pattern)
+            if variable in form.free
+            for there, arg in found
+            if there == place and (value := _solve(form, variable, arg)) and _fits(variable, value)
+        ]
         choices.append(list(dict.fromkeys(values)))
     for values in islice(product(*choices), MAX_GUESSES):  # type: ignore[assignment]
         yield dict(zip(variables, values, strict=True))
+
+
+def _solve(form: Expr, variable: Var, arg: Expr) -> Expr | None:
+    """The value that turns k, or k + 1 and the like, into the argument."""
+    if form is variable:
+        return arg
+    shifted = isinstance(form, Add) and all(
+        p is variable or isinstance(p, Number) for p in form.args
+    )
+    return normal(arg - form + variable) if shifted and not isinstance(arg, Infinity) else None
 
 
 def common_argument(term: Expr, variable: Var) -> Expr | None:

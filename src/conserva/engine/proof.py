@@ -284,6 +284,8 @@ class Calc:
         proof = self._proof
         if proof._calc is not self:
             raise ConservaError("a calculation cannot go on after another step")
+        if {"<", ">"} <= {each[0] for each in (op, *(line.op for line in self.lines))}:
+            raise ConservaError("a calculation cannot go both up and down")
         link: Any = proof.written(Relation(self.last, op, term))
         theorems, hints, ids = proof.support(self._ctx, by)
         step = prove_step(self._ctx.knowing(*theorems), link, hints)

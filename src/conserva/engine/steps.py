@@ -105,8 +105,8 @@ def join(ctx: Context, so_far: Theorem | None, link: Theorem, first: Expr, last:
     sides_are_defined(ctx, link)
     before = known[0]
     middle = before.rhs if before.lhs is first.core else before.lhs
-    for low, high in ((first, last), (last, first)):
-        gap = Add(high - middle, middle - low)
-        if theorem := attempt(ctx.by, rules.rule_of_signs, Relation(low, op, high), gap, known):
-            return theorem
-    raise ConservaError("a calculation cannot go both up and down")
+    order = next(relation for relation in known if relation.op != "=")
+    rising = order.lhs is (first.core if order is before else middle)
+    low, high = (first, last) if rising else (last, first)
+    gap = Add(high - middle, middle - low)
+    return ctx.by(rules.rule_of_signs, Relation(low, op, high), gap, known)
