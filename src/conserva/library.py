@@ -1,13 +1,15 @@
-"""The papers under derivations/, and users' own derivation files."""
+"""The papers under derivations/, users' own files, and the targets that name them."""
 
 from __future__ import annotations
 
 import difflib
 import importlib
 import importlib.util
+import os
 import sys
 import traceback
-from dataclasses import replace
+from collections.abc import Callable, Iterable, Sequence
+from dataclasses import dataclass, replace
 from functools import cache
 from pathlib import Path
 from types import ModuleType
@@ -16,9 +18,131 @@ from conserva.engine.derivation import Derivation, Paper, Section
 from conserva.errors import ConservaError, InputError
 from conserva.locations import DERIVATIONS
 from conserva.queueing.facts import FACTS
-from conserva.records import Fact
+from conserva.records import Fact, Result
+from conserva.understood import with_context
 
 _PACKAGE = "conserva_derivations"
+_DOCUMENTS = (".claim", ".tex", ".ltx", ".md", ".markdown")
+
+
+@dataclass(frozen=True)
+class Selection:
+    """What targets ask for from one paper or file. Nothing has been proved yet."""
+
+    paper: Paper
+    derivations: tuple[Derivation, ...] = ()
+    claims: str = ""  # the claim file or manuscript, which has no derivations
+
+    def results(self, advance: Callable[[], None] = lambda: None) -> list[Result]:
+        """Settle everything. `advance` is called after each derivation, or after the file."""
+        if self.claims:
+            from conserva.checking import check_document
+            from conserva.reading import read
+
+            results = list(check_document(read(self.claims)))
+            advance()
+            return results
+        results = []
+        for derivation in self.derivations:
+            results.append(settle(derivation))
+            advance()
+        return results
+
+    @property
+    def size(self) -> int:
+        """How often `results` will advance."""
+        return len(self.derivations) or 1
+
+
+@dataclass(frozen=True)
+class Part:
+    """A section of a paper, with its results."""
+
+    title: str
+    introduction: str
+    results: tuple[Result, ...]
+
+
+@dataclass(frozen=True)
+class Writeup:
+    """What one report is made from. A claim file's `paper` has a key and a title alone."""
+
+    paper: Paper
+    parts: tuple[Part, ...]
+
+    @property
+    def results(self) -> list[Result]:
+        return [result for part in self.parts for result in part.results]
+
+
+def run(targets: Iterable[str] = ()) -> list[Result]:
+    """The results of ids, papers, claim files and Python files; with none, of the library."""
+    return [result for selection in select(targets) for result in selection.results()]
+
+
+def documents(targets: Iterable[str] = ()) -> list[Writeup]:
+    """The same results, by paper or file and by section."""
+    return [_write_up(selection, selection.results()) for selection in select(targets)]
+
+
+def _write_up(selection: Selection, results: Sequence[Result]) -> Writeup:
+    if selection.claims:
+        return Writeup(selection.paper, (Part("Claims", "", tuple(results)),))
+    found = dict(zip(selection.derivations, results, strict=True))
+    parts = (
+        Part(each.title, each.introduction, tuple(found[d] for d in each.derivations if d in found))
+        for each in selection.paper.sections
+    )
+    return Writeup(selection.paper, tuple(part for part in parts if part.results))
+
+
+def select(targets: Iterable[str] = ()) -> list[Selection]:
+    """One selection for each paper or file, as first named, with its results in source order."""
+    chosen: dict[str, Selection] = {}
+    for target in list(targets) or [each.key for each in papers()]:
+        if is_file(target):
+            if target not in chosen:
+                chosen[target] = _select_file(target)
+            continue
+        key = target.partition(".")[0]
+        wanted = {*_named(target), *(chosen[key].derivations if key in chosen else ())}
+        chosen[key] = Selection(paper(key), tuple(d for d in paper(key).derivations if d in wanted))
+    return list(chosen.values())
+
+
+def is_file(target: str) -> bool:
+    """Whether the target names a file. The library's names come before files without a suffix."""
+    if target == "-" or target.lower().endswith((".py", *_DOCUMENTS)):
+        return True
+    return target.partition(".")[0] not in ("fact", *paper_keys()) and os.path.isfile(target)
+
+
+def _select_file(file: str) -> Selection:
+    if file.lower().endswith(".py"):
+        own = user_paper(file)
+        return Selection(own, tuple(own.derivations))
+    name = "claims" if file == "-" else Path(file).stem
+    return Selection(Paper(name, name, (), "", ()), claims=file)
+
+
+def _named(target: str) -> list[Derivation]:
+    if target in paper_keys():
+        return paper(target).derivations
+    found = cited(target)
+    if isinstance(found, Fact):
+        raise InputError(f"{target} is cited and not derived; try `conserva show {target}`")
+    return [found]
+
+
+@cache
+def settle(derivation: Derivation) -> Result:
+    """A derivation's verdict. What it does not prove is searched for a counterexample."""
+    result = with_context(derivation.result)
+    if result.verdict == "unknown" and result.statement is not None:
+        from conserva.checking import refute
+
+        result = refute(result)
+    return result
 
 
 def paper_keys() -> list[str]:
