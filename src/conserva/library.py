@@ -1,25 +1,24 @@
-"""The papers under derivations/, users' own files, and the targets that name them."""
+"""The papers under derivations/, and the targets that name results."""
 
 from __future__ import annotations
 
 import difflib
 import importlib
-import importlib.util
 import os
 import sys
-import traceback
 from collections.abc import Callable, Iterable, Sequence
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from functools import cache
 from pathlib import Path
 from types import ModuleType
 
-from conserva.engine.derivation import Derivation, Paper, Section
-from conserva.errors import ConservaError, InputError
+from conserva.engine.derivation import Derivation, Paper
+from conserva.errors import InputError
 from conserva.locations import DERIVATIONS
 from conserva.queueing.facts import FACTS
 from conserva.records import Fact, Result
 from conserva.understood import with_context
+from conserva.user_files import user_paper
 
 _PACKAGE = "conserva_derivations"
 _DOCUMENTS = (".claim", ".tex", ".ltx", ".md", ".markdown")
@@ -78,6 +77,11 @@ class Writeup:
 def run(targets: Iterable[str] = ()) -> list[Result]:
     """The results of ids, papers, claim files and Python files; with none, of the library."""
     return [result for selection in select(targets) for result in selection.results()]
+
+
+def prove(*targets: str | os.PathLike[str]) -> list[Result]:
+    """Run ids, papers, claim files and Python files through the kernel; with none, the library."""
+    return run(map(os.fspath, targets))
 
 
 def documents(targets: Iterable[str] = ()) -> list[Writeup]:
@@ -153,7 +157,8 @@ def paper_keys() -> list[str]:
 def paper(key: str) -> Paper:
     """A paper of the library. Importing it proves nothing."""
     if _PACKAGE not in sys.modules:
-        _load(_PACKAGE, DERIVATIONS / "__init__.py")
+        package = sys.modules[_PACKAGE] = ModuleType(_PACKAGE)
+        package.__path__ = [str(DERIVATIONS)]
     return importlib.import_module(f"{_PACKAGE}.{key}").PAPER
 
 
@@ -163,9 +168,13 @@ def papers() -> list[Paper]:
 
 def cited(id: str) -> Fact | Derivation:
     """The cited fact or the library's result with this id, for a derivation to use."""
+    if ":" in id and id.partition(":")[0] in FACTS:
+        return _clause(*id.split(":", 1))
     key = id.partition(".")[0]
     derived = paper(key).derivations if key in paper_keys() else []
     known: dict[str, Fact | Derivation] = {**FACTS, **{each.id: each for each in derived}}
+    if id in paper_keys():
+        raise InputError(f"{id} is a paper; `conserva list {id}` shows its results")
     if id not in known:
         ids = [*FACTS, *paper_keys(), *(d.id for each in papers() for d in each.derivations)]
         near = difflib.get_close_matches(id, ids, n=1)
@@ -174,41 +183,8 @@ def cited(id: str) -> Fact | Derivation:
     return known[id]
 
 
-def user_paper(file: str) -> Paper:
-    """The derivations in a Python file, which is run as any Python program is."""
-    path = Path(file)
-    if not path.is_file():
-        raise InputError("no such file", file)
-    try:
-        module = _load(f"conserva_user_{abs(hash(path.resolve()))}", path)
-    except SyntaxError as error:
-        excerpt = (error.text or "").rstrip()
-        raise InputError(error.msg, file, error.lineno or 1, error.offset or 1, excerpt) from None
-    except Exception as error:
-        frames = [
-            f
-            for f in traceback.extract_tb(error.__traceback__)
-            if Path(f.filename).resolve() == path.resolve()
-        ]
-        message = (
-            str(error) if isinstance(error, ConservaError) else f"{type(error).__name__}: {error}"
-        )
-        raise InputError(message, file, (frames[-1].lineno or 1) if frames else 1) from None
-    if isinstance(own := getattr(module, "PAPER", None), Paper):
-        return replace(own, key=path.stem)
-    title, _, abstract = (module.__doc__ or path.stem).strip().partition("\n")
-    found = Paper(
-        path.stem, title.rstrip("."), (), " ".join(abstract.split()), (Section("Results", module),)
-    )
-    if not found.derivations:
-        raise InputError("it has no derivation; mark a function with @result(id)", file)
-    return found
-
-
-def _load(name: str, path: Path) -> ModuleType:
-    spec = importlib.util.spec_from_file_location(name, path)
-    if spec is None or spec.loader is None:
-        raise InputError("this is not a Python file", str(path))
-    module = sys.modules[name] = importlib.util.module_from_spec(spec)
-    spec.loader.exec_module(module)
-    return module
+def _clause(id: str, name: str) -> Fact:
+    names = [clause.name for clause in FACTS[id].clauses]
+    if name not in names:
+        raise InputError(f"{id} has no clause {name!r}; it has {', '.join(names)}")
+    return FACTS[id][name]

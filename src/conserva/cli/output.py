@@ -7,7 +7,7 @@ import os
 import sys
 from collections import Counter
 from collections.abc import Callable, Iterable, Iterator, Sequence
-from contextlib import contextmanager
+from contextlib import AbstractContextManager, contextmanager, redirect_stdout
 from dataclasses import dataclass
 from typing import Any
 
@@ -228,6 +228,20 @@ def _short(file: str) -> str:
 
 def _place(result: Result) -> str:
     return _short(result.file) + (f":{result.line}" if result.line else "")
+
+
+def write_certificate(results: Iterable[Result], file: str) -> None:
+    """The proofs of the results that have one."""
+    from conserva.files import write_atomically
+    from conserva.kernel.certificate import dump
+
+    proved = (each for each in results if each.verdict in ("proved", "conditional"))
+    write_atomically(file, dump((each.id, each.theorem) for each in proved if each.theorem))
+
+
+def keeping_output_clean() -> AbstractContextManager[Any]:
+    """While this lasts, what a user's Python prints goes to standard error."""
+    return redirect_stdout(sys.stderr)
 
 
 @contextmanager

@@ -2,24 +2,77 @@
 
 from __future__ import annotations
 
+import os
 import sys
+from collections.abc import Callable, Sequence
 from typing import TYPE_CHECKING
 
 import click
 
-from conserva.cli.output import entry, print_entries, worst
+from conserva.cli import output
+from conserva.errors import ConservaError
 
 if TYPE_CHECKING:
-    pass
+    from conserva.library import Selection
+
+_WORTH_A_PROCESS = 8  # results of one paper; fewer are proved sooner than a worker starts
 
 
 @click.command()
 @click.argument("targets", nargs=-1, metavar="[TARGET]...")
 @click.option("--json", "as_json", is_flag=True, help="Print the results as JSON.")
-def prove(targets: tuple[str, ...], as_json: bool) -> None:
+@click.option(
+    "--certificate",
+    type=click.Path(dir_okay=False),
+    help="Write the proofs to a file that `conserva verify` replays.",
+)
+@click.option(
+    "--jobs",
+    "-j",
+    type=click.IntRange(1),
+    help="How many papers to prove at once; by default one for each core.",
+)
+def prove(
+    targets: tuple[str, ...], as_json: bool, certificate: str | None, jobs: int | None
+) -> None:
     """Run derivations through the kernel; with no TARGET, the whole library."""
-    from conserva.library import run
+    from conserva.library import is_file, select
 
-    entries = [entry(r, as_json, True) for r in run(targets)]
-    print_entries(entries, as_json)
-    sys.exit(worst(each.status for each in entries))
+    if certificate and not os.path.isdir(os.path.dirname(certificate) or "."):
+        raise ConservaError(f"cannot write {certificate}: there is no such directory")
+    with output.keeping_output_clean():
+        selections = select(targets)
+        # Theorems cannot pass between processes, and a user's file is to be run only once.
+        alone = certificate or any(map(is_file, targets))
+        jobs = 1 if alone else min(jobs or _useful_jobs(selections), len(selections))
+        with output.progress("Proving", sum(each.size for each in selections)) as advance:
+            if jobs > 1:
+                entries = _in_parallel(selections, as_json, jobs, advance)
+            else:
+                results = [result for each in selections for result in each.results(advance)]
+                entries = [output.entry(result, as_json, brief=True) for result in results]
+    if certificate:
+        output.write_certificate(results, certificate)
+    output.print_entries(entries, as_json)
+    sys.exit(output.worst(each.status for each in entries))
+
+
+def _useful_jobs(selections: Sequence[Selection]) -> int:
+    cores = len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count()
+    return min(cores or 1, sum(each.size >= _WORTH_A_PROCESS for each in selections))
+
+
+def _in_parallel(
+    selections: Sequence[Selection], as_json: bool, jobs: int, advance: Callable[[], None]
+) -> list[output.Entry]:
+    from conserva.cli.workers import spread
+
+    tasks = [([each.id for each in paper.derivations], as_json) for paper in selections]
+    return [entry for entries in spread(_entries, tasks, jobs, advance) for entry in entries]
+
+
+def _entries(ids: list[str], as_json: bool, advance: Callable[[], None]) -> list[output.Entry]:
+    from conserva.library import select
+
+    (selection,) = select(ids)
+    return [output.entry(result, as_json, brief=True) for result in selection.results(advance)]
