@@ -26,7 +26,7 @@ from conserva.engine.knowledge import Known
 from conserva.engine.polynomials import as_fraction, linear_in, terms_of
 from conserva.engine.tactics.aggregates import direction, evaluates, evaluates_whole
 from conserva.engine.tactics.convergence import is_density, is_tail, postpone
-from conserva.engine.tactics.facts import bounds, relates
+from conserva.engine.tactics.facts import bounds
 from conserva.engine.tactics.logic import by_cases
 from conserva.engine.tactics.normal_form import defines, simplifies
 from conserva.engine.tactics.primitives import find_primitive
@@ -57,8 +57,6 @@ from conserva.terms import (
     replace,
     tail,
 )
-
-HIGHEST_RELATED_MOMENT = 6
 
 
 def densities(ctx: Context, law: Expr) -> list[HasDensity]:
@@ -339,16 +337,3 @@ def running_tail_bound(ctx: Context, whole: Integral) -> Iterator[Theorem]:
         )
         positive = ctx.by(rules.positivity, equation.conclusion.lhs, False)
         yield convert(ctx, positive, equation.conclusion.rhs >= 0, [equation])
-
-
-@relates(Stieltjes)
-def moment_inequalities(ctx: Context, view: tuple[Stieltjes, list[Expr]]) -> Iterator[Theorem]:
-    """E[Xᵏ]² ≤ E[Xᵏ⁻¹]·E[Xᵏ⁺¹], since E[Xᵏ⁻¹(X − c)²] ≥ 0 at c = E[Xᵏ]/E[Xᵏ⁻¹]."""
-    whole, _ = view
-    order = order_of(whole.args[0])
-    if not order or order > HIGHEST_RELATED_MOMENT or (whole.lo, whole.hi) != (ZERO, oo):
-        return
-    x = ctx.fresh(whole)
-    for k in range(1, order):
-        centre = whole.over(x, x**k) / whole.over(x, x ** (k - 1))
-        yield ctx.by(rules.positivity, whole.over(x, x ** (k - 1) * (x - centre) ** 2), False)

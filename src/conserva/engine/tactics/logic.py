@@ -4,8 +4,11 @@ from collections.abc import Callable, Sequence
 
 from conserva.engine.context import Context, Unproved, attempt, first_success, proves, successes
 from conserva.engine.equality import convert, known_of_kind, look_up
+from conserva.engine.knowledge import Known
 from conserva.engine.polynomials import as_fraction, linear_in, on
 from conserva.engine.tactics.arithmetic import by_real_arithmetic, is_quantifier_free
+from conserva.engine.tactics.facts import is_disequation
+from conserva.engine.tactics.signs import plainly
 from conserva.kernel import Theorem, assume, discharge, generalize, rules
 from conserva.kernel.rational import difference
 from conserva.terms import (
@@ -20,19 +23,32 @@ from conserva.terms import (
     Formula,
     HasDensity,
     Implies,
+    Not,
     Number,
     Or,
     Predicate,
     Relation,
     Var,
+    all_of,
     substitute,
     subterms,
 )
 
 MAX_CASES = 400
 
-proves(Relation, Defined, Predicate, HasDensity, Continuous, rank=0)(look_up)
-proves(ForAll, Implies, Exists, Or, rank=0)(look_up)
+proves(Defined, Predicate, HasDensity, Continuous, ForAll, Implies, Exists, Or, rank=0)(look_up)
+
+
+def _fits_any_term(known: Known) -> bool:
+    return is_disequation(known) and known.statement.lhs in known.variables
+
+
+@proves(Relation, rank=0)
+def as_stated(ctx: Context, goal: Relation) -> Theorem | None:
+    """A law with 1/s says that s ≠ 0 for s > 0, which would send a negative term astray."""
+    if goal.op == "!=" and ctx.select(_fits_any_term) and plainly(ctx, goal):
+        return None
+    return look_up(ctx, goal)
 
 
 @proves(And)
@@ -118,8 +134,11 @@ def from_a_negation(ctx: Context, goal: Or) -> Theorem | None:
     """Falsehood, from a known `not P` and a proof of P."""
     if goal is not FALSE:
         return None
-    denials = [k for k in known_of_kind(ctx, Or) if k.statement is FALSE and not k.variables]
-    return first_success(lambda denial: denial.derive(ctx, {}), denials)
+    return first_success(lambda denial: denial.derive(ctx, {}), ctx.select(_is_denial))
+
+
+def _is_denial(known: Known) -> bool:
+    return known.statement is FALSE and not known.variables
 
 
 @proves(Relation, Or, Exists, rank=90)
@@ -143,11 +162,36 @@ def by_solving(ctx: Context, goal: Exists) -> Theorem | None:
 
 
 def _root(relation: Relation, unknown: Var) -> Expr | None:
-
     if relation.loose:
         return None
     line = linear_in(as_fraction(difference(relation.lhs, relation.rhs))[0], unknown, on(unknown))
     return difference(Number(0), line[1] / line[0]) if line else None
+
+
+@proves(Exists, rank=70)
+def as_it_cannot_fail_everywhere(ctx: Context, goal: Exists) -> Theorem | None:
+    """If no value would do, the last condition fails wherever the others hold; refute that."""
+    v = ctx.fresh(goal, goal.label.integer)
+    body = goal.at(v)
+    *others, last = body.args if isinstance(body, And) else (body,)
+    if not isinstance(last, Relation) or not ctx.select(_is_denial):
+        return None
+    opposite = {"<": last.rhs <= last.lhs, "<=": last.rhs < last.lhs}.get(last.op)
+    if opposite is None:
+        return None
+    denied, region = ctx.assuming(Not(goal)), all_of(others)
+
+    def in_case(case: Context, which: Formula) -> Theorem:
+        if which is last:
+            case.by(rules.example, goal, v)
+            case.by(rules.modus_ponens, Not(goal))
+            return case.by(rules.cases, FALSE, opposite)
+        return case.prove(opposite)
+
+    nowhere = by_cases(denied.assuming(region), [last, opposite], opposite, in_case)
+    nowhere = generalize(v, discharge(region, nowhere) if others else nowhere)
+    ctx.remember(discharge(Not(goal), denied.knowing(nowhere).prove(FALSE)))
+    return ctx.by(rules.contradiction, goal)
 
 
 def by_induction(ctx: Context, goal: ForAll) -> Theorem:

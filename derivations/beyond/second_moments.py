@@ -1,0 +1,44 @@
+"""Formulas for E[W²] from different sources, checked against each other."""
+
+from conserva.derive import Integral, Proof, Queue, Statement, among, at, cited, reals, result
+from conserva.queueing.facts.blind import impolite, rap
+from conserva.queueing.facts.priority import priority_second_moments
+from conserva.queueing.symbols import RAP, Delta, Impolite
+
+p, y = reals("p y")
+q = Queue(classes=1)
+c = q[1]
+lam, mu, rho = c.lam, c.mu, c.rho
+m1, m2, m3 = map(c.moment, (1, 2, 3))
+
+
+@result("beyond.impolite_is_delta", "Impolite arrivals and the δ discipline")
+def impolite_is_delta(proof: Proof) -> Statement:
+    """One discipline tosses a coin when a job arrives, and the other when a service begins. With
+    exponential service their second moments agree.
+    """
+    proof.assume(*q.stable(), q.poisson(), q.exponential(), among(0, p, 1))
+    return (
+        proof.calc(c.under(Impolite(p)).W(2))
+        .eq(2 * lam / ((mu - lam) ** 2 * (mu - p * lam)), by=impolite["second_moment"])
+        .eq(c.under(Delta(1 - p)).W(2), by=at(cited("gupta.delta_moments"), delta=1 - p))
+    )
+
+
+@result("beyond.rap_from_priority", "Random priority as a continuum of classes")
+def rap_from_priority(proof: Proof) -> Statement:
+    """A job of priority y has the load ρy ahead of it. The result is the formula of Fuhrmann and
+    Iliadis, which is not used here.
+    """
+    proof.assume(*q.stable(3), q.poisson())
+    spare = 1 - rho * y
+    level = lam * m3 / (3 * spare**3) + lam**2 * m2**2 * y / spare**4
+    return (
+        proof.calc(c.under(RAP).W(2))
+        .eq(Integral(level, (y, 0, 1)), by=priority_second_moments["continuum"])
+        .eq(
+            lam * m3 * (2 - rho) / (6 * (1 - rho) ** 2)
+            + lam**2 * m2**2 * (3 - rho) / (6 * (1 - rho) ** 3)
+        )
+        .eq(rap["second_moment"].clauses[0].statement.rhs)
+    )

@@ -1,0 +1,60 @@
+"""What the moments of a distribution say of each other."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator
+from fractions import Fraction
+from functools import cache
+
+from conserva.engine.context import Context
+from conserva.engine.equality import look_up
+from conserva.engine.tactics.aggregates import combine
+from conserva.engine.tactics.convergence import compare
+from conserva.engine.tactics.distributions import order_of
+from conserva.engine.tactics.facts import relates
+from conserva.engine.tactics.normal_form import defines
+from conserva.kernel import Theorem, discharge, generalize, rules
+from conserva.kernel.rational import power
+from conserva.terms import ZERO, Defined, Expr, Number, Stieltjes, oo, reals
+
+HIGHEST_MOMENT = 8
+HIGHEST_RELATED_MOMENT = 6
+
+
+def _order_of_moment(whole: Stieltjes) -> int | None:
+    return order_of(whole.args[0]) if whole.lo is ZERO and whole.hi is oo else None
+
+
+@cache
+def _lower_moment_is_finite(k: int, n: int) -> Theorem:
+    """For any law, from n xᵏ ≤ k xⁿ + n − k. Proved once, where nothing else is in view."""
+    law, x = reals("law x")
+    mass, lower, higher = (Stieltjes(power(x, e), (x, 0, oo), law).core for e in (0, k, n))
+    ctx = Context().assuming(Defined(higher))
+    bound = higher.over(x, (k * x**n + n - k) / n).core
+    combine(ctx, bound, [(Number(Fraction(k, n)), higher), (Number(Fraction(n - k, n)), mass)])
+    return generalize(law, discharge(Defined(higher), compare(ctx, lower, bound)))
+
+
+@defines(Stieltjes, rank=5)
+def below_a_finite_moment(ctx: Context, whole: Stieltjes) -> Theorem | None:
+    order = _order_of_moment(whole)
+    x = ctx.fresh(whole)
+    for higher in range(order + 1, HIGHEST_MOMENT + 1) if order else ():
+        if order and look_up(ctx, Defined(whole.over(x, x**higher))):
+            ctx.apply(_lower_moment_is_finite(order, higher), whole.law)
+            return ctx.recall(Defined(whole))
+    return None
+
+
+@relates(Stieltjes)
+def moment_inequalities(ctx: Context, view: tuple[Stieltjes, list[Expr]]) -> Iterator[Theorem]:
+    """E[Xᵏ]² ≤ E[Xᵏ⁻¹]·E[Xᵏ⁺¹], since E[Xᵏ⁻¹(X − c)²] ≥ 0 at c = E[Xᵏ]/E[Xᵏ⁻¹]."""
+    whole, _ = view
+    order = _order_of_moment(whole)
+    if not order or order > HIGHEST_RELATED_MOMENT:
+        return
+    x = ctx.fresh(whole)
+    for k in range(1, order):
+        centre = whole.over(x, x**k) / whole.over(x, x ** (k - 1))
+        yield ctx.by(rules.positivity, whole.over(x, x ** (k - 1) * (x - centre) ** 2), False)
