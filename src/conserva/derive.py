@@ -10,8 +10,11 @@ from conserva.engine.hints import (
     parts,
     split_at,
     squeezed,
+    using,
 )
+from conserva.engine.identities import inserting
 from conserva.engine.proof import Proof, Statement, at
+from conserva.families import Solution, delta_of, monotone, solve, sweeps, two_moment_complete
 from conserva.kernel import rules
 from conserva.library import cited
 from conserva.queueing.model import JobClass, Queue
@@ -94,6 +97,7 @@ __all__ = [
     "Queue",
     "Reference",
     "Section",
+    "Solution",
     "Statement",
     "Stieltjes",
     "Sum",
@@ -106,17 +110,20 @@ __all__ = [
     "cited",
     "cos",
     "define",
+    "delta_of",
     "erratum",
     "exp",
     "factorial",
     "for_all",
     "fubini",
     "function",
+    "inserting",
     "integers",
     "integration_by_parts",
     "leibniz",
     "let",
     "log",
+    "monotone",
     "oo",
     "parts",
     "pi",
@@ -124,9 +131,13 @@ __all__ = [
     "result",
     "rules",
     "sin",
+    "solve",
     "split_at",
     "sqrt",
     "squeezed",
     "substitute",
+    "sweeps",
+    "two_moment_complete",
+    "using",
     "within",
 ]

@@ -9,7 +9,7 @@ from conserva.engine.context import Context, attempt, first_success
 from conserva.engine.equality import chain, flip, inside, note_defined
 from conserva.engine.knowledge import Known
 from conserva.engine.matching import common_argument, guesses
-from conserva.engine.polynomials import factorization, linear_in, monomial_term, on, separate
+from conserva.engine.polynomials import factorization, linear_in, on, separate
 from conserva.engine.tactics.ceilings import Ceiling
 from conserva.engine.tactics.continuity import known_continuity
 from conserva.engine.tactics.convergence import is_tail
@@ -21,7 +21,6 @@ from conserva.kernel.rational import atoms, is_arithmetic, normal
 from conserva.kernel.rules.continuity import is_elementary
 from conserva.kernel.rules.limits import approach
 from conserva.terms import (
-    ONE,
     ZERO,
     Abs,
     Add,
@@ -29,6 +28,7 @@ from conserva.terms import (
     Call,
     Continuous,
     Defined,
+    Derivative,
     Expr,
     Integral,
     Lambda,
@@ -49,8 +49,6 @@ from conserva.terms import (
     subterms,
     within,
 )
-
-MAX_LHOPITAL = 6
 
 
 def opened(ctx: Context, limit: Limit) -> tuple[Var, Expr]:
@@ -274,6 +272,22 @@ def of_a_linear_argument(ctx: Context, limit: Limit) -> Theorem | None:
     return substitute_in_limit(ctx, limit, outer.core, argument)
 
 
+@simplifies(Limit, rank=28)
+def along_a_path(ctx: Context, limit: Limit) -> Theorem | None:
+    """An unknown function, at an argument that tends to a point from one side."""
+    x, body = opened(ctx, limit)
+    if not isinstance(body, Call | Derivative) or not limit.side:
+        return None
+    paths = [arg for arg in dict.fromkeys(body.args[body.scoped :]) if x in arg.free]
+    if len(paths) != 1 or paths[0] is x or any(x in a.free for a in body.args[: body.scoped]):
+        return None
+    outer, point = replace(body, {paths[0]: x}), ctx.value(limit.over(x, paths[0]))
+    return first_success(
+        lambda side: substitute_in_limit(ctx, limit, Limit(outer, x, point, side).core, paths[0]),
+        "+-",
+    )
+
+
 @simplifies(Limit, rank=40)
 def of_the_normal_form(ctx: Context, limit: Limit) -> Theorem | None:
     x, body = opened(ctx, limit)
@@ -318,34 +332,6 @@ def from_a_known_limit(ctx: Context, limit: Limit) -> Theorem | None:
                     if theorem := eventually(ctx, limit, partial(with_known, other)):
                         return theorem
     return None
-
-
-@simplifies(Limit, rank=60)
-def by_lhopital(ctx: Context, limit: Limit) -> Theorem | None:
-    """0/0 at a finite point: differentiate the factors that vanish there."""
-    x, body = opened(ctx, limit)
-    if not is_finite(limit.point) or not limit.side:
-        return None
-    constant, factors = factorization(normal(body))
-    vanishing = [(f, n) for f, n in factors if attempt(ctx.value, limit.over(x, f)) is ZERO]
-    top = monomial_term((factor, count) for factor, count in vanishing if count > 0)
-    bottom = monomial_term((factor, -count) for factor, count in vanishing if count < 0)
-    rest = monomial_term([pair for pair in factors if pair not in vanishing], constant)
-    if top is ONE or bottom is ONE:
-        return None
-
-    def work(_: Context, mark: Expr) -> Theorem:
-        ratio = note_defined(
-            ctx, ctx.by(rules.lhopital, limit.over(x, top), Lambda([x], bottom), mark)
-        )
-        ratio = chain(ctx, ratio, ctx.normalize(ratio.conclusion.rhs))
-        whole = Mul(ratio.conclusion.lhs.at(x), rest)
-        known = [ratio.conclusion, ctx.remember(ctx.normalize(limit.over(x, rest))).conclusion]
-        value = note_defined(ctx, ctx.by(rules.limit_laws, limit.over(x, whole), known))
-        return chain(ctx, agree(ctx, limit, whole, mark), value) if whole is not body else value
-
-    with ctx.search.at_most(MAX_LHOPITAL, "l'Hôpital", limit):
-        return eventually(ctx, limit, work)
 
 
 @simplifies(Limit, rank=70)

@@ -1,0 +1,25 @@
+"""Gupta and Hemachandra's second moments of the wait, and the families that reach them all."""
+
+from conserva.derive import Paper, Section
+from conserva.queueing.references import GUPTA
+
+from . import applications, busy_periods, complete, errata, incomplete, preemptive
+
+PAPER = Paper(
+    "gupta",
+    "Second-moment completeness of scheduling policies",
+    (GUPTA,),
+    "Disciplines that neither preempt nor look at service times all have one mean wait. Their "
+    "second moments fill an interval, from FCFS to LCFS. Two families with one parameter sweep "
+    "that interval, so each such discipline has a δ that stands for it. Preemptive disciplines can "
+    "fall outside the interval. Three control problems are then solved by choosing δ.",
+    (
+        Section("Two complete families", complete),
+        Section("Incomplete families", incomplete),
+        Section("Busy periods", busy_periods),
+        Section("Preemptive disciplines", preemptive),
+        Section("Control problems", applications),
+        Section("Errata", errata),
+    ),
+    order=4,
+)

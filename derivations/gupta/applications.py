@@ -1,0 +1,175 @@
+"""Three control problems, solved within the δ family."""
+
+from conserva.derive import (
+    And,
+    Derivative,
+    Eq,
+    Expr,
+    Implies,
+    Ne,
+    Proof,
+    Statement,
+    among,
+    at,
+    define,
+    for_all,
+    monotone,
+    reals,
+    result,
+    solve,
+    within,
+)
+from conserva.queueing.facts.blind import delta_transform, fairness, variance_bounds
+from conserva.queueing.references import GUPTA
+from conserva.queueing.symbols import FCFS, LCFS, Delta, unfairness
+
+from .complete import blind_moments, delta_complete, delta_moments, third_moment
+from .setting import c, delta, delta_range, fcfs, lam, lcfs, mixed, mm1, mu, q, rho
+
+gamma, beta, beta1, beta2, c1, c2 = reals("gamma beta beta1 beta2 c1 c2")
+least, greatest = fcfs.wait_variance, lcfs.wait_variance
+
+delta_for = define(
+    "delta_prime",
+    "a",
+    lambda moment: 2 / ((mu - lam) ** 2 * moment) - (mu - lam) / lam,
+    tex=r"\delta'(#1)",
+    meaning="the δ that has a given second moment of the wait",
+)
+
+
+@result("gupta.variance_range", "The range of the variance", GUPTA.at("§II"))
+def variance_range(proof: Proof) -> Statement:
+    """Blind disciplines share their mean wait, so their variances are in the order of their
+    second moments.
+    """
+    proof.assume(*mm1, q.blind())
+    proof.use(
+        variance_bounds["lcfs"], variance_bounds["mean"], at(variance_bounds["mean"], pi=LCFS)
+    )
+    bounds = among(least, c.wait_variance, greatest)
+    proof.have(bounds, by=variance_bounds["bounds"])
+    return bounds
+
+
+@result("gupta.variance_ends", "The ends of that range", GUPTA.at("§II-B"))
+def variance_ends(proof: Proof) -> Statement:
+    """They are the ends of the δ family."""
+    proof.assume(*mm1)
+    proof.use(variance_bounds["fcfs"], variance_bounds["lcfs"])
+    moments = []
+    for job, end, value in (
+        (fcfs, 1, 2 * rho / (mu - lam) ** 2),
+        (lcfs, 0, 2 * lam / (mu - lam) ** 3),
+    ):
+        mean = proof.calc(job.W()).eq(rho / (mu - lam), by=at(blind_moments, pi=job.discipline))
+        square = (
+            proof.calc(job.W(2))
+            .eq(c.under(Delta(end)).W(2), by=delta_complete)
+            .eq(value, by=at(delta_moments, delta=end))
+        )
+        moments += [mean.statement, square.statement]
+    return And(*moments)
+
+
+@result("gupta.p1", "The least variance above a bound", GUPTA.at("§V-A"))
+def p1(proof: Proof) -> Statement:
+    """Problem P1 minimizes Var[W] subject to Var[W] ≥ γ, over all blind disciplines. Above the
+    variance of LCFS none is feasible. Up to that of FCFS, FCFS is optimal. In between, one δ
+    meets the bound exactly, and it is a true mixture unless γ is at an end.
+    """
+    proof.assume(*mm1, q.blind())
+    optimum = delta_for(gamma + rho**2 / (mu - lam) ** 2)
+    proof.have(among(least, c.wait_variance, greatest), by=variance_range)
+    infeasible = Implies(gamma > greatest, c.wait_variance < gamma)
+    slack = Implies(gamma <= least, And(least >= gamma, least <= c.wait_variance))
+    interior = Implies(within(least, gamma, greatest), within(0, optimum, 1))
+    # Proved now, and not noted as steps, so that their conditions do not weigh on the search.
+    proof.context.prove(And(infeasible, slack))
+    proof.use(variance_ends)
+    proof.context.prove(interior)
+    with proof.given([], among(least, gamma, greatest)):
+        tight = solve(
+            proof, Eq(mixed.wait_variance, gamma), delta, delta_range, delta_moments, optimum
+        )
+    return And(infeasible, slack, Implies(among(least, gamma, greatest), tight.statement), interior)
+
+
+@result("gupta.p2", "Variance and unfairness together", GUPTA.at("§V-B"))
+def p2(proof: Proof) -> Statement:
+    """FCFS has the least of each cost in problem P2, so it is optimal for any weights."""
+    proof.assume(*mm1, q.blind())
+    proof.assume(c1 >= 0, c2 >= 0, added=True)
+    return (
+        proof.calc(c1 * least + c2 * unfairness(FCFS))
+        .le(c1 * c.wait_variance + c2 * unfairness(FCFS), by=variance_range)
+        .le(c1 * c.wait_variance + c2 * unfairness(q.discipline), by=fairness)
+    )
+
+
+def slope(exponent: int) -> Expr:
+    """The slope of the third moment, with this exponent below the line."""
+    factor = 6 * lam**2 / ((mu - lam) ** 3 * (mu - lam + delta * lam) ** exponent)
+    return factor * (2 * lam**2 + mu * (lam - 3 * mu) - 2 * delta * lam**2)
+
+
+@result("gupta.third_moment_slope", "The third moment falls with δ", GUPTA.at("§V-C"))
+def third_moment_slope(proof: Proof) -> Statement:
+    """The last bracket is −(μ − λ)(3μ + 2λ) − 2δλ², which is negative."""
+    proof.assume(*mm1)
+    proof.use(delta_moments)
+    derivative = Derivative(mixed.W(3), delta)
+    with proof.given(delta, within(0, delta, 1)):
+        proof.calc(derivative).eq(Derivative(third_moment(delta), delta), by=delta_moments).eq(
+            slope(4)
+        )
+        proof.have(slope(4) < 0)
+    falling = monotone(proof, mixed.W(3), (delta, 0, 1), show=False)
+    signed = And(Eq(derivative, slope(4)), derivative < 0)
+    return And(for_all(delta, within(0, delta, 1), signed), falling)
+
+
+best = c.under(Delta(delta_for(beta1)))
+inner_band = within(fcfs.W(2), beta1, lcfs.W(2))
+mixture = And(within(0, delta_for(beta1), 1), Eq(best.W(2), beta1))
+rival = And(among(beta1, mixed.W(2), beta2), Ne(delta, delta_for(beta1)))
+band_optimum = And(mixture, Implies(rival, best.W(3) < mixed.W(3)))
+
+
+@result("gupta.p3_band", "A second moment within a band", GUPTA.at("Remark 5"))
+def p3_band(proof: Proof) -> Statement:
+    """If E[W²] must lie in [β₁, β₂], it is the lower bound that binds. With β₁ strictly between
+    the values of FCFS and LCFS, the least third moment is that of the true mixture δ′(β₁).
+    """
+    proof.assume(*mm1, delta_range, inner_band)
+    proof.use(variance_ends, delta_moments)
+    proof.have(beta1 > 0, show=False)
+    proof.have(within(0, delta_for(beta1), 1))
+    proof.have(Eq(best.W(2), beta1), by=at(delta_moments, delta=delta_for(beta1)))
+    with proof.given([], rival):
+        proof.have(delta < delta_for(beta1), "E[W²] falls with δ")
+        proof.have(best.W(3) < mixed.W(3), by=third_moment_slope)
+    return band_optimum
+
+
+@result("gupta.p3", "The least third moment", GUPTA.at("(20), Lemma 1, Remark 5"))
+def p3(proof: Proof) -> Statement:
+    """Problem P3 minimizes E[W³] subject to E[W²] ≤ β. As in the paper, the search is within the
+    δ family. The bound says that δ ≥ δ′(β). So FCFS is feasible if any δ is, and it is then the
+    one optimum.
+    """
+    proof.assume(*mm1, delta_range)
+    proof.assume(beta > 0, added=True)
+    proof.use(delta_moments, at(delta_moments, delta=1), delta_transform["fcfs"])
+    feasible, enough = mixed.W(2) <= beta, delta >= delta_for(beta)
+    proof.calc(beta - mixed.W(2)).eq(
+        lam * beta * (delta - delta_for(beta)) / (mu - lam + delta * lam), "constraint (20)"
+    )
+    bound = And(Implies(feasible, And(enough, fcfs.W(2) <= beta)), Implies(enough, feasible))
+    proof.context.prove(bound)
+    with proof.given([], delta < 1):
+        proof.calc(fcfs.W(3)).eq(c.under(Delta(1)).W(3)).lt(mixed.W(3), by=third_moment_slope)
+    with proof.given([], inner_band):
+        proof.have(band_optimum, by=at(p3_band, beta2=beta2), show=False)
+    optimal = Implies(delta < 1, fcfs.W(3) < mixed.W(3))
+    return And(bound, optimal, Implies(inner_band, band_optimum))

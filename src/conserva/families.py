@@ -1,0 +1,335 @@
+"""Steps about a family with one parameter: solve for it, or show that it sweeps an interval.
+
+Each takes the Proof first, writes its own lines into it, and gives back what it has proved.
+"""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass
+from functools import cached_property
+from itertools import count
+from typing import Any
+
+from conserva.engine.context import Context, Unproved, attempt
+from conserva.engine.equality import chain, convert, flip, restate
+from conserva.engine.polynomials import factored, factorization, linear_in, on
+from conserva.engine.proof import Proof, Support
+from conserva.engine.steps import StepFailed, prove_step
+from conserva.engine.tactics.equations import eliminations
+from conserva.engine.tactics.facts import gap_of
+from conserva.engine.tactics.logic import by_cases
+from conserva.errors import ConservaError
+from conserva.kernel import Theorem, discharge, generalize, rules
+from conserva.kernel.rational import normal
+from conserva.library import cited
+from conserva.queueing.facts.blind import impolite
+from conserva.queueing.model import Queue
+from conserva.queueing.symbols import FCFS, LCFS, Delta
+from conserva.terms import (
+    ENGINE_MARK,
+    TRUE,
+    And,
+    Call,
+    Defined,
+    Derivative,
+    Eq,
+    Exists,
+    Expr,
+    Formula,
+    Implies,
+    Lambda,
+    Ne,
+    Operand,
+    Relation,
+    Term,
+    Var,
+    among,
+    as_expr,
+    for_all,
+    replace,
+    substitute,
+    subterms,
+    within,
+)
+
+_job = Queue(1)[1]
+
+
+@dataclass(frozen=True)
+class Solution:
+    """The value that was found, and the statement that it solves the equation and no other does."""
+
+    value: Expr
+    statement: Formula
+
+
+def solve(
+    proof: Proof,
+    equation: Relation,
+    unknown: Var,
+    region: Formula = TRUE,
+    by: Support = (),
+    name: Expr | None = None,
+    write: Callable[[Expr], Expr] = factored,
+) -> Solution:
+    """Find the one value of the unknown that meets the equation, and prove that there is no other.
+
+    The equation must come to a linear one, once denominators are cleared and the factors that
+    cannot vanish are dropped. If the value cannot be shown to lie in the region, the statement
+    says that it is a solution whenever it does. `write` puts the value in the form to show.
+    A `name` is a term of the author's, which is proved equal to the value and then stands for it.
+    """
+    if not (isinstance(equation, Relation) and equation.op == "="):
+        raise ConservaError("solve takes an equation, written Eq(a, b)")
+    _require_free(proof, unknown)
+    proof.use(*_laws(by))
+    with proof.given(unknown, region):
+        ctx, sides = proof.context, [_spelled_out(proof, side, by) for side in equation.args]
+    plain = Eq(*(formula for formula, _ in sides))
+    root = attempt(_root, ctx, plain, unknown)
+    if root is None:
+        raise StepFailed(plain, Unproved(Exists(unknown, plain), "no single solution was found"))
+    value = proof.tidy(write(root))
+    shown = value if name is None else name
+    parts: list[Formula] = [] if name is None else [Eq(name, value)]
+
+    at_value = {unknown: shown}
+    inside, met = substitute(region, at_value), substitute(equation, at_value)
+    there = proof.context if proof.context.holds(inside) else proof.context.assuming(inside)
+    laws = [there.apply(_for_all(unknown, region, theorem), shown) for _, theorem in sides]
+    exists = convert(there, prove_step(there, substitute(plain, at_value), []), met, laws)
+    if there is proof.context:
+        parts += [met] if region is TRUE else [inside, met]
+    else:
+        there.remember(discharge(inside.core, exists))
+        parts.append(Implies(inside, met))
+
+    # Assumed as it is written, the equation would be taken for a definition of its left side.
+    only = Implies(equation, Eq(unknown, shown))
+    unique = prove_step(ctx, Implies(plain, Eq(unknown, shown)), [])
+    ctx.remember(_for_all(unknown, region, convert(ctx, unique, only, [t for _, t in sides])))
+    statement = And(*parts, for_all(unknown, region, only))
+    prove_step(proof.context, statement, [])
+    proof.have(for_all(unknown, region, Implies(plain, Eq(unknown, value))), "solving")
+    proof.have(statement, show=False)
+    return Solution(value, statement)
+
+
+def _for_all(variable: Var, region: Formula, theorem: Theorem) -> Theorem:
+    return generalize(variable, theorem if region is TRUE else discharge(region.core, theorem))
+
+
+def _root(ctx: Context, equation: Relation, unknown: Var) -> Expr | None:
+    _, factors = factorization(ctx.value(equation.lhs - equation.rhs))
+    moving = [factor for factor, power in factors if power > 0 and unknown in factor.free]
+    if len(moving) > 1:
+        moving = [factor for factor in moving if not ctx.holds(Ne(factor, 0))]
+    line = linear_in(moving[0], unknown, on(unknown)) if len(moving) == 1 else None
+    return normal(-line[1] / line[0]) if line else None
+
+
+def delta_of(
+    proof: Proof,
+    discipline: Expr,
+    by: Support = (),
+    name: Expr | None = None,
+    response: bool = False,
+) -> Solution:
+    """In M/M/1, the δ that gives the discipline's E[W²], or with `response` its Var[T].
+
+    `by` gives the discipline's own formula. The value is written in terms of the load.
+    """
+    delta = _unused(proof, "delta", discipline)
+    jobs = _job.under(Delta(delta)), _job.under(discipline)
+    equation = Eq(*(job.response_variance if response else job.W(2) for job in jobs))
+    laws = [cited("gupta.delta_variance" if response else "gupta.delta_moments"), *_laws(by)]
+    proof.have(Defined(_job.moment(3)), show=False)
+    return solve(proof, equation, delta, among(0, delta, 1), laws, name, _by_load)
+
+
+def _by_load(term: Expr) -> Expr:
+    load = Var(f"{ENGINE_MARK}load")
+    return substitute(factored(normal(replace(term, {_job.lam: load * _job.mu}))), {load: _job.rho})
+
+
+def sweeps(
+    proof: Proof,
+    quantity: Expr,
+    limits: tuple[Var, Operand, Operand],
+    interval: tuple[Operand, Operand],
+    by: Support = (),
+) -> Formula:
+    """As the parameter runs between its limits, the quantity takes each value in the interval once.
+
+    It is strictly monotone and has the interval's ends at the limits. So it is one-to-one, and by
+    continuity it is onto.
+    """
+    least, greatest = map(as_expr, interval)
+    family = _family(proof, quantity, limits, by, show=True)
+    lo, hi = family.lo, family.hi
+    first, last = (lo, hi) if family.rises else (hi, lo)
+    ends = And(Eq(family.at(first), least), Eq(family.at(last), greatest))
+    order = family.monotone()
+    proof.have(ends, "the end points")
+    return And(order, ends, family.one_to_one(order), family.onto(least, greatest))
+
+
+def monotone(
+    proof: Proof,
+    quantity: Expr,
+    limits: tuple[Var, Operand, Operand],
+    by: Support = (),
+    show: bool = True,
+) -> Formula:
+    """The quantity strictly rises, or strictly falls, as the parameter runs between its limits."""
+    return _family(proof, quantity, limits, by, show).monotone(show)
+
+
+def _family(
+    proof: Proof, quantity: Expr, limits: tuple[Var, Operand, Operand], by: Support, show: bool
+) -> _Family:
+    p, lo, hi = limits[0], as_expr(limits[1]), as_expr(limits[2])
+    _require_free(proof, p)
+    proof.use(*_laws(by))
+    with proof.given(p, among(lo, p, hi)):
+        formula, _ = _spelled_out(proof, quantity, by, show)
+    return _Family(proof, p, lo, hi, quantity, formula)
+
+
+@dataclass(frozen=True)
+class _Family:
+    """A quantity that is known to equal a formula for lo ≤ p ≤ hi."""
+
+    proof: Proof
+    p: Var
+    lo: Expr
+    hi: Expr
+    quantity: Expr
+    formula: Expr
+
+    def at(self, value: Expr) -> Expr:
+        return substitute(self.quantity, {self.p: value})
+
+    def covers(self, value: Expr) -> Formula:
+        return among(self.lo, value, self.hi)
+
+    @cached_property
+    def rises(self) -> bool:
+        return self.proof.context.holds(self.at(self.lo) < self.at(self.hi))
+
+    @cached_property
+    def pair(self) -> list[Var]:
+        return [_unused(self.proof, f"{self.p.name}{n}", self.quantity) for n in (1, 2)]
+
+    def monotone(self, show: bool = True) -> Formula:
+        """By the sign of the slope; where there is none to be had, by comparing two values."""
+        proof, (a, b), op = self.proof, self.pair, ">" if self.rises else "<"
+        slope = Derivative(self.formula, self.p)
+        with proof.given(self.p, within(self.lo, self.p, self.hi)):
+            steep = proof.context.holds(Relation(slope, op, 0))
+            if steep and show:
+                value = _simplified(proof, slope)
+                calculation = proof.calc(slope).eq(value)
+                (calculation.gt if self.rises else calculation.lt)(0)
+        ordered = And(self.lo <= a, a < b, b <= self.hi)
+        statement = Relation(self.at(b), op, self.at(a))
+        with proof.given([a, b], ordered):
+            if steep:
+                rising = Lambda([self.p], self.formula if self.rises else -self.formula)
+                known = proof.rule(rules.rising_by_slope, rising, a, b, True).conclusion
+                _transfer(proof.context, known, statement)
+            proof.have(statement, show=show and not steep)
+        return for_all([a, b], ordered, statement)
+
+    def one_to_one(self, strictly_monotone: Formula) -> Formula:
+        a, b = self.pair
+        region, goal = And(self.covers(a), self.covers(b), Ne(a, b)), Ne(self.at(a), self.at(b))
+        law = self.proof.context.prove(strictly_monotone)
+
+        def ordered(case: Context, order: Formula) -> Theorem:
+            return restate(case, case.apply(law, *order.args), goal)
+
+        with self.proof.given([a, b], region):
+            self.proof.context.remember(by_cases(self.proof.context, [a < b, b < a], goal, ordered))
+            self.proof.have(goal, show=False)
+        return for_all([a, b], region, goal)
+
+    def onto(self, least: Expr, greatest: Expr) -> Formula:
+        proof, p = self.proof, self.p
+        y = _unused(proof, "y", self.quantity + least + greatest)
+        goal = Exists(p, And(self.covers(p), Eq(self.quantity, y)))
+        value = Lambda([p], self.formula)
+        with proof.given(y, among(least, y, greatest)):
+            ctx, gaps = proof.context, [value(end) - y for end in (self.lo, self.hi)]
+            below, above = gaps if self.rises else gaps[::-1]
+            signs = [ctx.prove(sign).conclusion for sign in (below <= 0, above >= 0)]
+            ctx.by(rules.rule_of_signs, gaps[0] * gaps[1] <= 0, -(below * above), signs)
+            found = proof.rule(rules.intermediate_value, value, self.lo, self.hi, y).conclusion
+            same = ctx.assuming(self.covers(p)).prove(Eq(self.quantity, self.formula))
+            ctx.remember(discharge(self.covers(p).core, same))
+            inner = ctx.assuming(found.at(p))
+            same = inner.by(rules.modus_ponens, Implies(self.covers(p), same.conclusion))
+            convert(inner, inner.prove(found.at(p)), goal.at(p), [same])
+            ctx.remember(generalize(p, discharge(found.at(p), inner.by(rules.example, goal, p))))
+            ctx.by(rules.choice, found, goal)
+            proof.have(goal, "intermediate values")
+        return for_all(y, among(least, y, greatest), goal)
+
+
+def _transfer(ctx: Context, known: Relation, goal: Relation) -> Theorem:
+    """The goal, from a known relation whose gap has the same normal form."""
+    ours, theirs = (ctx.normalize(gap_of(relation.core)) for relation in (goal, known))
+    moved = restate(ctx, ctx.prove(known), Relation(0, known.op, theirs.conclusion.lhs))
+    same = chain(ctx, theirs, flip(ctx, ours))
+    return restate(
+        ctx, convert(ctx, moved, Relation(0, known.op, same.conclusion.rhs), [same]), goal
+    )
+
+
+def _spelled_out(proof: Proof, term: Expr, by: Support, show: bool = True) -> tuple[Expr, Theorem]:
+    """A formula for the term, and the theorem that says so: a line, unless it is no news."""
+    formula = _simplified(proof, term)
+    if normal(formula.core) is normal(term.core):
+        return term, prove_step(proof.context, Eq(term, term), [])
+    return formula, proof.have(Eq(term, formula), by=by, show=show)
+
+
+def _simplified(proof: Proof, term: Expr) -> Expr:
+    return proof.tidy(factored(_explicit(proof.context, proof.simplify(term))))
+
+
+def _explicit(ctx: Context, term: Expr) -> Expr:
+    """The normal form, with known equations put in until no discipline's quantity is left."""
+
+    def is_explicit(value: Expr) -> bool:
+        return not any(isinstance(p, Call) and "d" in p.label.roles for p in subterms(value))
+
+    value = ctx.value(term)
+    if is_explicit(value):
+        return value
+    reduced = (equation.conclusion.rhs for equation in eliminations(ctx, value))
+    return next(filter(is_explicit, reduced), value)
+
+
+def two_moment_complete(
+    proof: Proof, second_moment: Expr, limits: tuple[Var, Operand, Operand], by: Support = ()
+) -> Formula:
+    """A family's E[W²] takes each value from that of FCFS to that of LCFS once, in M/G/1."""
+    proof.use(impolite["second_moment"], impolite["fcfs"], impolite["lcfs"])
+    interval = _job.under(FCFS).W(2), _job.under(LCFS).W(2)
+    return sweeps(proof, second_moment, limits, interval, by)
+
+
+def _laws(by: Support) -> list[Any]:
+    return list(by) if isinstance(by, Sequence) else [by]
+
+
+def _require_free(proof: Proof, variable: Var) -> None:
+    if not isinstance(variable, Var) or variable in proof.context.mentioned:
+        raise ConservaError(f"{variable} must be a variable that no hypothesis mentions")
+
+
+def _unused(proof: Proof, name: str, term: Term = TRUE) -> Var:
+    taken = {variable.name for variable in proof.context.mentioned | term.free}
+    return Var(next(n for k in count() if (n := f"{name}{k or ''}") not in taken))
