@@ -10,29 +10,21 @@ from collections.abc import Callable
 
 from conserva.engine.context import Context, attempt, first_success
 from conserva.engine.equality import (
-    chain,
     convert,
     flip,
     inside,
-    look_up,
     note_defined,
-    same_integrand,
 )
 from conserva.engine.knowledge import take_apart
-from conserva.engine.polynomials import linear_in
 from conserva.engine.tactics.aggregates import combine, cut
+from conserva.engine.tactics.exchanges import exchanged, same_body
 from conserva.engine.tactics.limits import eventually
-from conserva.kernel import Theorem, rules, unfold
+from conserva.kernel import Theorem, rules
 from conserva.kernel.differentiation import differentiate
-from conserva.kernel.rational import atoms, normal
-from conserva.kernel.rules.ranges import in_range
 from conserva.terms import (
     ONE,
-    ZERO,
-    Abs,
     Add,
     Aggregate,
-    And,
     Binder,
     Defined,
     Eq,
@@ -59,7 +51,7 @@ def rewrite(ctx: Context, term: Expr, hint: Hint) -> Theorem | None:
     if isinstance(term, Aggregate):
         inner, variable = inside(ctx, term)
         step = rewrite(inner, term.at(variable), hint)
-        return step and _same_body(ctx, term, term.over(variable, step.conclusion.rhs).core)
+        return step and same_body(ctx, term, term.over(variable, step.conclusion.rhs).core)
     if isinstance(term, Binder):
         return None
     steps = [step for arg in dict.fromkeys(term.args) if (step := rewrite(ctx, arg, hint))]
@@ -68,15 +60,6 @@ def rewrite(ctx: Context, term: Expr, hint: Hint) -> Theorem | None:
     images = {step.conclusion.lhs: step.conclusion.rhs for step in steps}
     new = term.with_args(tuple(images.get(arg, arg) for arg in term.args))
     return convert(ctx, ctx.by(rules.algebra, term, term), Eq(term, new), steps)
-
-
-def _same_body(ctx: Context, old: Aggregate, new: Aggregate) -> Theorem:
-    """old = new, for equal bodies, whichever of the two can be shown to converge."""
-    if old is new:
-        return ctx.by(rules.algebra, old, old)
-    if look_up(ctx, Defined(old)) or not ctx.holds(Defined(new)):
-        return flip(ctx, same_integrand(ctx, new, old))
-    return same_integrand(ctx, old, new)
 
 
 def using(law: Theorem) -> Hint:
@@ -100,33 +83,7 @@ def using(law: Theorem) -> Hint:
 
 def fubini(ctx: Context, term: Expr) -> Theorem | None:
     """Exchange two sums or integrals, over a rectangle or a triangle."""
-    if not isinstance(term, Aggregate):
-        return None
-    _, x = inside(ctx, term)
-    body = term.at(x)
-
-    def exchange(nested: Expr) -> Theorem | None:
-        line = linear_in(normal(body), normal(nested))
-        if not isinstance(nested, Aggregate) or not line or line[1] is not ZERO:
-            return None
-        u = ctx.fresh(body + x, nested.label.integer)
-        joint = nested.at(u) if body is nested else line[0] * nested.at(u)
-        double = term.over(x, nested.over(u, joint)).core
-        if ctx.holds(Defined(term)):
-            same = _same_body(ctx, term, double)
-            return chain(ctx, same, _exchange(ctx, double, x, u))
-        swapped = unfold("fubini", (double, Lambda([x, u], 0).core))[1].rhs
-        back = note_defined(ctx, flip(ctx, _exchange(ctx, swapped, u, x)))
-        return chain(ctx, _same_body(ctx, term, double), back)
-
-    return first_success(exchange, [atom for atom in atoms(body) if x in atom.free])
-
-
-def _exchange(ctx: Context, double: Aggregate, x: Var, u: Var) -> Theorem | None:
-    nested = double.at(x)
-    region, joint = ctx.assuming(And(in_range(double, x), in_range(nested, u))), nested.at(u)
-    bounds = [bound for bound in (joint, -joint) if region.holds(bound >= 0)] or [Abs(joint)]
-    return ctx.by(rules.fubini, double, Lambda([x, u], bounds[0]))
+    return exchanged(ctx, term) if isinstance(term, Aggregate) else None
 
 
 def parts(ctx: Context, term: Expr) -> Theorem | None:

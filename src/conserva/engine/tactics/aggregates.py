@@ -41,6 +41,7 @@ from conserva.terms import (
     Sum,
     is_finite,
     oo,
+    subterms,
 )
 
 AGGREGATES = (Sum, Integral, Stieltjes)
@@ -168,12 +169,19 @@ def signed_body(ctx: Context, whole: Aggregate) -> Iterator[Theorem]:
             yield last
         stated = [atom for fact in stated_inequalities(ctx) for atom in atoms(fact.gap)]
         yield from nested_ranges(ctx, (whole, stated))
-    elif whole.hi is not oo and attempt(ctx.normalize, whole.between(whole.lo, oo)):
-        yield from _within(ctx, whole, whole.between(whole.lo, oo))
+    elif whole.hi is not oo and not _is_convolution(whole):
+        if attempt(ctx.normalize, whole.between(whole.lo, oo)):
+            yield from part_of_whole(ctx, whole, whole.between(whole.lo, oo))
+
+
+def _is_convolution(whole: Aggregate) -> bool:
+    """Whether the upper end is in the body too, which then seldom has a meaning beyond it."""
+    return any(not variable.integer for variable in whole.hi.free & whole.args[0].free)
 
 
 def _at_least_its_last_term(ctx: Context, whole: Sum) -> Theorem | None:
-    if whole.hi is oo or not plainly(ctx, whole.lo <= whole.hi):
+    costly = any(isinstance(part, Integral) for part in subterms(whole))
+    if costly or whole.hi is oo or not plainly(ctx, whole.lo <= whole.hi):
         return None
     return sign_of_whole(ctx, whole.between(whole.lo, whole.hi - 1), False)
 
@@ -187,10 +195,11 @@ def nested_ranges(ctx: Context, view: tuple[Aggregate, list[Expr]]) -> Iterator[
             continue
         if other.between(other.lo, whole.hi) is whole:
             if other.hi is oo or plainly(ctx, whole.hi <= other.hi):
-                yield from _within(ctx, whole, other)
+                yield from part_of_whole(ctx, whole, other)
 
 
-def _within(ctx: Context, part: Aggregate, larger: Aggregate) -> Iterator[Theorem]:
+def part_of_whole(ctx: Context, part: Aggregate, larger: Aggregate) -> Iterator[Theorem]:
+    """How the two compare, if the body has one sign on the rest of the larger range."""
     split = attempt(ctx.by, rules.splitting, larger, part.hi, False)
     rest = split and sign_of_whole(ctx, note_defined(ctx, split).conclusion.rhs.args[1], False)
     if split and rest:

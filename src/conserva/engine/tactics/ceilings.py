@@ -2,12 +2,13 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
 from dataclasses import dataclass
 from functools import cache
 
 from conserva.engine.context import Context, Unproved, attempt
-from conserva.engine.equality import convert, restate
+from conserva.engine.equality import convert, note_defined, restate
+from conserva.engine.knowledge import Known
 from conserva.engine.polynomials import (
     as_fraction,
     factored,
@@ -17,7 +18,7 @@ from conserva.engine.polynomials import (
     separate,
     terms_of,
 )
-from conserva.engine.tactics.facts import facts_about
+from conserva.engine.tactics.facts import bounds, facts_about, is_inequality
 from conserva.engine.tactics.signs import NEGATIVE, POSITIVE, plainly, signs_of
 from conserva.kernel import Theorem, assume, discharge, generalize, rules
 from conserva.kernel.rational import atoms, is_arithmetic, normal
@@ -26,6 +27,8 @@ from conserva.terms import (
     Abs,
     Add,
     And,
+    Builtin,
+    Call,
     Expr,
     Formula,
     Mul,
@@ -53,6 +56,25 @@ def _combination(operation: type[Add] | type[Mul]) -> Theorem:
     for variable in reversed(variables):
         theorem = generalize(variable, theorem)
     return theorem
+
+
+def _limits_a_size(known: Known) -> bool:
+    lhs = known.statement.args[0] if is_inequality(known) else None
+    return isinstance(lhs, Builtin) and lhs.label == "Abs"
+
+
+@bounds(Call)
+def within_a_known_size(ctx: Context, atom: Call) -> Iterator[Theorem]:
+    """|f| ≤ B gives −B ≤ f ≤ B."""
+    for known in ctx.select(_limits_a_size):
+        binding = known.matching(known.statement.lhs.args[0], atom)
+        if binding is not None and (theorem := attempt(known.derive, ctx, binding)):
+            stated = note_defined(ctx, theorem).conclusion
+            size, bound = stated.args
+            _, above, below, _ = (t.conclusion for t in ctx.conjuncts(ctx.table("abs", atom)))
+            for side, entry in ((atom, above), (-atom, below)):
+                gap = Add(bound - size, size - side)
+                yield ctx.by(rules.rule_of_signs, side <= bound, gap, (stated, entry))
 
 
 @dataclass
@@ -111,6 +133,8 @@ class Ceiling:
     def _size_of_atom(self, atom: Expr) -> Expr:
         if atom is self.variable and self._tame(atom):
             return 1 + atom**2
+        if self._tame(atom):
+            return Abs(atom)
         high = self._extreme_of_atom(atom, 1, MAX_STEPS)
         if plainly(self.ctx, atom >= 0):
             return high

@@ -30,6 +30,7 @@ from conserva.terms import (
     ZERO,
     Aggregate,
     Builtin,
+    Call,
     Defined,
     Derivative,
     Eq,
@@ -244,11 +245,21 @@ def change_linearly(ctx: Context, whole: Integral, slope: Expr, offset: Expr) ->
     return chain(ctx, same, flip(ctx, return_trip))
 
 
+def _leading_argument(body: Expr, x: Var) -> Expr | None:
+    """Of several unknown functions, as in a convolution, the argument of the first by name."""
+    calls = [atom for atom in atoms(body) if isinstance(atom, Call) and x in atom.free]
+    first = min((call.label.name for call in calls), default=None)
+    moving = {
+        arg for call in calls if call.label.name == first for arg in call.args if x in arg.free
+    }
+    return moving.pop() if len(moving) == 1 else None
+
+
 @evaluates(Integral, rank=20)
 def plain_argument(ctx: Context, whole: Integral) -> Theorem | None:
     """Substitute for the linear term through which x enters the unknown functions."""
     _, x = inside(ctx, whole)
-    argument = common_argument(whole.at(x), x)
+    argument = common_argument(whole.at(x), x) or _leading_argument(whole.at(x), x)
     line = linear_in(normal(argument), x, on(x)) if argument and argument is not x else None
     return change_linearly(ctx, whole, *line) if line else None
 

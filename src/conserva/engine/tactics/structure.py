@@ -14,27 +14,34 @@ from conserva.engine.equality import (
     same_integrand,
     with_body,
 )
+from conserva.engine.matching import has_binder
 from conserva.engine.polynomials import linear_in, replace_atoms
-from conserva.engine.tactics.aggregates import combine, evaluates_whole
+from conserva.engine.tactics.aggregates import combine, evaluates_whole, part_of_whole
 from conserva.engine.tactics.equations import by_elimination
 from conserva.engine.tactics.limits import agree, eventually
 from conserva.engine.tactics.relations import decides
-from conserva.engine.tactics.signs import by_signs
+from conserva.engine.tactics.signs import by_signs, plainly
 from conserva.kernel import Theorem, rules
+from conserva.kernel.definedness import defined
 from conserva.kernel.rational import atoms, normal
 from conserva.terms import (
     ONE,
     ZERO,
+    Add,
     Aggregate,
     Binder,
     Defined,
     Eq,
     Expr,
     Infinity,
+    Integral,
     Limit,
+    Mul,
     Number,
     Relation,
     Term,
+    oo,
+    product,
     subterms,
     total,
 )
@@ -43,6 +50,56 @@ from conserva.terms import (
 def _alike(left: Term, right: Term) -> bool:
     same_head = type(left) is type(right) and left.label == right.label
     return same_head and len(left.args) == len(right.args) > 0
+
+
+@proves(Relation, rank=15)
+def bodies_first(ctx: Context, goal: Relation) -> Theorem | None:
+    """A quick look under binders with one range, before normal forms take the sides apart."""
+    lhs, rhs = goal.args
+    if ctx.in_passing or lhs is rhs or not (isinstance(lhs, Binder) and _alike(lhs, rhs)):
+        return None
+    if lhs.args[1:] != rhs.args[1:] or not any(ctx.recall(Defined(side)) for side in goal.args):
+        return None
+    compare = part_by_part if goal.op == "=" else by_monotonicity
+    return attempt(ctx.once, "bodies", goal, lambda: compare(ctx, goal))
+
+
+@proves(Relation, rank=14)
+def by_algebra_alone(ctx: Context, goal: Relation) -> Theorem | None:
+    """Sides that differ by algebra, whose sums and integrals are already known to converge."""
+    if goal.op != "=" or not has_binder(goal) or normal(goal.lhs) is not normal(goal.rhs):
+        return None
+    convergence = [c for c in defined(*goal.args) if isinstance(c, Defined)]
+    if not all(look_up(ctx, condition) for condition in convergence):
+        return None
+    return ctx.by(rules.algebra, *goal.args)
+
+
+@proves(Relation, rank=15)
+def linearity_as_written(ctx: Context, goal: Relation) -> Theorem | None:
+    """One sum or integral, against a combination of convergent ones over the same range."""
+    whole, combination = goal.args if isinstance(goal.lhs, Aggregate) else goal.args[::-1]
+    if goal.op != "=" or ctx.in_passing:
+        return None
+    if not (isinstance(whole, Aggregate) and isinstance(combination, Add)):
+        return None
+    pieces = []
+    for term in combination.args:
+        factors = _factors(term)
+        match [f for f in factors if type(f) is type(whole) and f.args[1:] == whole.args[1:]]:
+            case [Aggregate() as part] if look_up(ctx, Defined(part)):
+                pieces.append((product(f for f in factors if f is not part), part))
+            case _:
+                return None
+    equation = attempt(ctx.once, "pieces", goal, lambda: combine(ctx, whole, pieces))
+    if equation is None:
+        return None
+    theorem = restate(ctx, equation, Eq(whole, combination))
+    return theorem if whole is goal.lhs else flip(ctx, theorem)
+
+
+def _factors(term: Expr) -> list[Expr]:
+    return [f for arg in term.args for f in _factors(arg)] if isinstance(term, Mul) else [term]
 
 
 @proves(Relation, rank=30)
@@ -90,6 +147,46 @@ def by_monotonicity(ctx: Context, goal: Relation) -> Theorem | None:
     if isinstance(lhs, Limit) and goal.op == "<=":
         return eventually(ctx, lhs, lambda _, mark: ctx.by(rules.limit_order, lhs, rhs, mark))
     return None
+
+
+@proves(Relation, rank=15)
+def term_by_term(ctx: Context, goal: Relation) -> Theorem | None:
+    """Compare the terms of two sides as they are written, since normal forms merge their ranges."""
+    lhs, rhs = goal.args
+    if goal.op != "<=" or ctx.in_passing or not (isinstance(lhs, Add) and _alike(lhs, rhs)):
+        return None
+    pairs = [(p, q) for p, q in zip(lhs.args, rhs.args, strict=True) if p is not q]
+    if not any(isinstance(p, Aggregate) and _alike(p, q) for p, q in pairs):
+        return None
+    known = [note_defined(ctx, ctx.prove(p <= q)).conclusion for p, q in pairs]
+    return ctx.by(rules.rule_of_signs, goal, total(q - p for p, q in pairs), known)
+
+
+@proves(Relation, rank=15)
+def common_factor(ctx: Context, goal: Relation) -> Theorem | None:
+    """Compare two sums or integrals that stand behind one non-negative factor."""
+    lhs, rhs = goal.args
+    if goal.op != "<=" or not (isinstance(lhs, Mul) and _alike(lhs, rhs)):
+        return None
+    pairs = list(zip(lhs.args, rhs.args, strict=True))
+    factor = product(p for p, q in pairs if p is q)
+    match [(p, q) for p, q in pairs if p is not q]:
+        case [(Aggregate() as p, Aggregate() as q)] if plainly(ctx, factor >= 0):
+            order = attempt(by_monotonicity, ctx, p <= q) or ctx.prove(p <= q)
+            known = [note_defined(ctx, order).conclusion, ctx.prove(factor >= 0).conclusion]
+            return ctx.by(rules.rule_of_signs, goal, Mul(factor, q - p), known)
+    return None
+
+
+@proves(Relation, rank=15)
+def longer_range(ctx: Context, goal: Relation) -> Theorem | None:
+    """One body of one sign, over two ranges with the same start."""
+    lhs, rhs = goal.args
+    if goal.op != "<=" or not (isinstance(lhs, Integral) and isinstance(rhs, Integral)):
+        return None
+    if lhs is rhs or lhs.between(lhs.lo, rhs.hi) is not rhs or lhs.hi is oo:
+        return None
+    return next((t for t in part_of_whole(ctx, lhs, rhs) if t.conclusion is goal), None)
 
 
 @decides(Relation, rank=50)

@@ -88,10 +88,19 @@ def solves_renewal(unknown: Unknown) -> Formula:
     return for_all(t, t >= 0, Eq(unknown(t), 1 + convolution(unknown)))
 
 
+def spread(unknown: Unknown) -> Expr:
+    """The linear part of the operator of (6), at t."""
+    return Integral(unknown(u) * Psi(t + u), (u, 0, oo)) + convolution(unknown)
+
+
+def image(unknown: Unknown) -> Expr:
+    """What the operator of (6) makes of a function, at t."""
+    return forcing(t) + spread(unknown)
+
+
 def is_fixed_point(unknown: Unknown) -> Formula:
     """Equation (6)."""
-    image = forcing(t) + Integral(unknown(u) * Psi(t + u), (u, 0, oo)) + convolution(unknown)
-    return for_all(t, t >= 0, Eq(unknown(t), image))
+    return for_all(t, t >= 0, Eq(unknown(t), image(unknown)))
 
 
 def _response(c: JobClass) -> Formula:
@@ -108,7 +117,7 @@ def _initial_slope(c: JobClass) -> Formula:
     return Eq(Limit(slope(c, t), t, 0, "+"), 1 + found)
 
 
-_jobs_found = q.total(lambda c: Integral(c.g * slope(c, c.g * u) * psi(j, t + u), (u, 0, oo)))
+jobs_found = q.total(lambda c: Integral(c.g * slope(c, c.g * u) * psi(j, t + u), (u, 0, oo)))
 
 dps_equations = Fact(
     "fact.dps_equations",
@@ -118,7 +127,7 @@ dps_equations = Fact(
         Clause("response", FIRST_MOMENTS, q.each(_response, k)),
         Clause("slope", FIRST_MOMENTS, q.each(_slope, k)),
         Clause("a", FIRST_MOMENTS, solves_renewal(a)),
-        Clause("b", FIRST_MOMENTS, for_all(t, t >= 0, Eq(b(t), _jobs_found + convolution(b)))),
+        Clause("b", FIRST_MOMENTS, for_all(t, t >= 0, Eq(b(t), jobs_found + convolution(b)))),
         Clause("initial_slope", FIRST_MOMENTS, q.each(_initial_slope, k)),
         Clause("numbers", FIRST_MOMENTS, q.each(lambda c: c.N >= 0)),
         kind(q.work_conserving(), q.non_anticipating(), given=(*q.stable(), q.positive_weights())),
@@ -173,12 +182,14 @@ def _amplitudes(c: JobClass) -> Formula:
     return for_all(j, among(1, j, modes), Eq(amplitude(c.index, j), residue))
 
 
-def _linear_system(c: JobClass) -> Formula:
+def linear_equation(queue: Queue, c: JobClass) -> Formula:
+    """A class's row of the linear system for the mean response times."""
+
     def delay(other: JobClass) -> Expr:
         both = other.mean_response + c.mean_response
         return other.lam * other.g * both / (other.mu * other.g + c.mu * c.g)
 
-    return Eq(c.mean_response - q.total(delay), 1 / c.mu)
+    return Eq(c.mean_response - queue.total(delay), 1 / c.mu)
 
 
 _distinct = q.each(lambda c: for_all(i, among(1, i, j - 1), Ne(q[i].mu * q[i].g, c.mu * c.g)))
@@ -189,7 +200,7 @@ dps_exponential = Fact(
     "DPS with exponential classes",
     (FAYOLLE.at(), AVRACHENKOV.at("(4)")),
     (
-        Clause("means", EXPONENTIAL, q.each(_linear_system, k)),
+        Clause("means", EXPONENTIAL, q.each(lambda c: linear_equation(q, c), k)),
         Clause("response", EXPONENTIAL, q.each(_closed_form, k)),
         Clause(
             "rates",
@@ -236,6 +247,7 @@ _defective = (
     Hypothesis(solves_renewal(a)),
 )
 _continuous_beta = Hypothesis(Continuous(beta(t), [t], t >= 0))
+a_ceiling = function("q.A", "", tex="A", text="A", meaning="some bound on a")()
 
 renewal = Fact(
     "fact.renewal",
@@ -244,8 +256,7 @@ renewal = Fact(
     (
         Clause("continuous", _defective, Continuous(a(t), [t], t >= 0)),
         Clause("non_decreasing", _defective, for_all([u, t], among(0, u, t), a(u) <= a(t))),
-        Clause("bounded", _defective, for_all(t, t >= 0, among(0, a(t), 1 / (1 - kernel_mass)))),
-        Clause("limit", _defective, Eq(Limit(a(t), t, oo), 1 / (1 - kernel_mass))),
+        Clause("bounded", _defective, for_all(t, t >= 0, among(0, a(t), a_ceiling))),
         Clause(
             "unique",
             (*_defective, _continuous_beta, Hypothesis(solves_renewal(beta))),

@@ -1,0 +1,25 @@
+"""Discriminatory processor sharing: its integral equations, its asymptote, and when it beats PS."""
+
+from conserva.derive import Paper, Section
+from conserva.queueing.references import AVRACHENKOV
+
+from . import asymptote, comparison, equations, ordering, two_classes
+
+PAPER = Paper(
+    "dps",
+    "Discriminatory processor sharing revisited",
+    (AVRACHENKOV,),
+    "Under discriminatory processor sharing each job is served at a rate in proportion to the "
+    "weight of its class. The conditional response times solve integral equations that have no "
+    "closed solution in general. Their asymptotes do have a closed form, which is derived here for "
+    "any number of classes and any service time distributions. With exponential service, the "
+    "weights are then compared with those of ordinary processor sharing.",
+    (
+        Section("The integral equations", equations),
+        Section("Conservation and order", ordering),
+        Section("The asymptote", asymptote),
+        Section("Comparison with processor sharing", comparison),
+        Section("Two exponential classes", two_classes),
+    ),
+    order=3,
+)

@@ -1,0 +1,166 @@
+"""Which weights do better than ordinary processor sharing."""
+
+from conserva.derive import (
+    And,
+    Eq,
+    Expr,
+    Hypothesis,
+    Implies,
+    Integral,
+    Proof,
+    Queue,
+    Statement,
+    Sum,
+    among,
+    at,
+    cited,
+    define,
+    for_all,
+    integers,
+    oo,
+    reals,
+    result,
+)
+from conserva.queueing.facts.conservation import burden, palm, work_conservation
+from conserva.queueing.facts.dps import EXPONENTIAL, dps_equations, q
+from conserva.queueing.facts.preemptive import ps
+from conserva.queueing.references import AVRACHENKOV
+from conserva.queueing.symbols import DPS, PS
+
+(x,) = reals("x")
+i, j, k = integers("i j k")
+turn = integers("n")[0]
+Delta = define(
+    "Delta",
+    "i",
+    lambda index: q[index].U - q[index].under(PS).U,
+    tex=r"\Delta#s",
+    meaning="mean work of a class under DPS, less that under PS",
+)
+
+
+def overall_mean(q: Queue) -> Expr:
+    return q.average(lambda c: c.mean_response)
+
+
+gap = overall_mean(q) - overall_mean(q.under(PS))
+net_change = q.total(lambda _: Delta(k), k)
+before, after = And(1 <= k, k < turn), among(turn, k, q.M)
+condition1 = (
+    among(1, turn, q.M),
+    Hypothesis(
+        And(
+            for_all([k, x], And(before, x >= 0), q[k].T(x) <= q[k].under(PS).T(x)),
+            for_all([k, x], And(after, x >= 0), q[k].T(x) >= q[k].under(PS).T(x)),
+        ),
+        "Condition 1",
+    ),
+)
+
+
+@result("dps.class_work", "The work of one class", AVRACHENKOV.at("proof of Proposition 1"))
+def class_work(proof: Proof) -> Statement:
+    """This holds under any non-anticipating discipline, and so under both DPS and PS."""
+    q = Queue()
+    c = q[j]
+    proof.assume(*q.stable(), q.work_conserving(), q.non_anticipating(), among(1, j, q.M))
+    return (
+        proof.calc(c.U)
+        .eq(c.lam * c.burden, by=palm)
+        .eq(c.lam * Integral(c.T(x) * c.Fbar(x), (x, 0, oo)), by=cited("ayesta.burden_by_parts"))
+    )
+
+
+@result("dps.work_moved", "Work is only moved", AVRACHENKOV.at("(19)"))
+def work_moved(proof: Proof) -> Statement:
+    """Both disciplines conserve work."""
+    proof.assume(*q.stable(), q.positive_weights())
+    proof.use(dps_equations["kind"], ps["kind"])
+    laws = [at(work_conservation, pi=discipline) for discipline in (DPS, PS)]
+    proof.calc(net_change).eq(q.U - q.U, by=laws)
+    return Eq(net_change, 0)
+
+
+@result("dps.lemma2", "Where the work moves", AVRACHENKOV.at("Lemma 2, (19)"))
+def lemma2(proof: Proof) -> Statement:
+    """The classes that are quicker than under PS hold less work. The others hold that much more."""
+    proof.assume(*q.stable(), q.positive_weights(), *condition1)
+    proof.use(dps_equations["kind"], ps["kind"])
+    c = q[k]
+    with proof.given(k, among(1, k, q.M)):
+        proof.calc(Delta(k)).eq(
+            c.lam * Integral((c.T(x) - c.under(PS).T(x)) * c.Fbar(x), (x, 0, oo)), by=class_work
+        )
+    with proof.given(k, before):
+        proof.have(Delta(k) <= 0, "Condition 1")
+    with proof.given(k, after):
+        proof.have(Delta(k) >= 0, "Condition 1")
+    proof.have(Eq(net_change, 0), by=work_moved)
+    return And(
+        for_all(k, before, Delta(k) <= 0), for_all(k, after, Delta(k) >= 0), Eq(net_change, 0)
+    )
+
+
+@result("dps.mean_gap", "The gap in terms of work", AVRACHENKOV.at("(18)"))
+def mean_gap(proof: Proof) -> Statement:
+    """With exponential service the work of a class is ρ times its mean response time."""
+    proof.assume(*EXPONENTIAL)
+    proof.use(dps_equations["kind"], ps["kind"], burden["non_negative"])
+    with proof.given(k, among(1, k, q.M)):
+        for c in (q[k], q[k].under(PS)):
+            proof.calc(c.rho * c.mean_response).eq(c.U, "F̄ dx = E[X] dF", by=class_work)
+    return proof.calc(gap).eq(q.total(lambda c: c.mu * Delta(k), k) / q.lam)
+
+
+def split_sum(term: Expr) -> Expr:
+    """The sum over k, cut where the sign of Δ turns."""
+    return Sum(term, (k, 1, turn - 1)) + Sum(term, (k, turn, q.M))
+
+
+in_order = And(1 <= i, i <= j, j <= q.M)
+dps_mean, ps_mean = overall_mean(q), overall_mean(q.under(PS))
+
+
+@result("dps.theorem4", "Favouring short jobs helps", AVRACHENKOV.at("Theorem 4"))
+def theorem4(proof: Proof) -> Statement:
+    """The paper also orders the weights, g₁ ≥ g₂ ≥ …, which is what makes Condition 1 plausible.
+    The proof needs only the condition itself. Both parts of the sum are compared with one rate.
+    """
+    proof.assume(*EXPONENTIAL, for_all([i, j], in_order, q[i].mu >= q[j].mu), *condition1)
+    (
+        proof.calc(q.lam * gap)
+        .eq(split_sum(q[k].mu * Delta(k)), by=mean_gap)
+        .le(split_sum(q[turn].mu * Delta(k)), "the rates fall", by=lemma2)
+        .eq(0, by=lemma2)
+    )
+    return dps_mean <= ps_mean
+
+
+equal_rates = q.each(lambda c: Eq(c.mu, q[1].mu))
+
+
+@result("dps.equal_means", "Classes of one mean size", AVRACHENKOV.at("after Theorem 4"))
+def equal_means(proof: Proof) -> Statement:
+    """Then the weights cannot change the overall mean, with or without Condition 1."""
+    (mu,) = reals("mu")
+    proof.assume(*EXPONENTIAL, q.each(lambda c: Eq(c.mu, mu)))
+    (proof.calc(q.lam * gap).eq(mu * net_change, by=mean_gap).eq(0, by=work_moved))
+    return Eq(dps_mean, ps_mean)
+
+
+@result("dps.theorem5", "Favouring long jobs harms", AVRACHENKOV.at("Theorem 5"))
+def theorem5(proof: Proof) -> Statement:
+    """The classes that gain are now those of the longest jobs. Again the weights enter only
+    through Condition 1.
+    """
+    proof.assume(*EXPONENTIAL, for_all([i, j], in_order, q[i].mu <= q[j].mu), *condition1)
+    (
+        proof.calc(q.lam * gap)
+        .eq(split_sum(q[k].mu * Delta(k)), by=mean_gap)
+        .ge(split_sum(q[turn].mu * Delta(k)), "the rates rise", by=lemma2)
+        .eq(0, by=lemma2)
+    )
+    proof.have(dps_mean >= ps_mean, show=False)
+    with proof.given([], equal_rates):
+        proof.have(Eq(dps_mean, ps_mean), by=at(equal_means, mu=q[1].mu))
+    return And(dps_mean >= ps_mean, Implies(equal_rates, Eq(dps_mean, ps_mean)))

@@ -1,0 +1,88 @@
+"""The conservation law, and how the weights order the response times."""
+
+from conserva.derive import (
+    And,
+    E,
+    Eq,
+    Implies,
+    Integral,
+    Proof,
+    Statement,
+    among,
+    at,
+    cited,
+    for_all,
+    function,
+    integers,
+    oo,
+    reals,
+    result,
+)
+from conserva.queueing.facts.dps import FIRST_MOMENTS, a, b, dps_coupling, dps_equations, q
+from conserva.queueing.references import AVRACHENKOV
+from conserva.queueing.symbols import DPS, response_tail
+
+from .equations import a_limit, contraction
+
+t, x, y = reals("t x y")
+j, k, l = integers("j k l")
+heavy, light = q[k], q[l]
+heavier = (among(1, k, q.M), among(1, l, q.M), heavy.g >= light.g)
+work_by_tails = q.total(lambda c: c.lam * Integral(c.T(x) * c.Fbar(x), (x, 0, oo)))
+second_moments = q.total(lambda c: c.lam * E(c.X**2))
+
+
+@result("dps.conservation", "The conservation law", AVRACHENKOV.at("Proposition 1, Corollary 1"))
+def conservation(proof: Proof) -> Statement:
+    """DPS is work-conserving and non-anticipating. The first part needs no Poisson arrivals."""
+    proof.assume(*q.stable(), q.positive_weights())
+    proof.use(dps_equations["kind"])
+    law = proof.calc(work_by_tails).eq(q.U, by=at(cited("ayesta.corollary1"), pi=DPS))
+    poisson_value = Eq(work_by_tails, second_moments / (2 * (1 - q.rho)))
+    with proof.given([], q.poisson().formula):
+        proof.have(poisson_value, by=cited("ayesta.pollaczek_khinchine"))
+    return And(law.statement, Implies(q.poisson().formula, poisson_value))
+
+
+fewer = function("N_I", "i", tex=r"N^{\mathrm{I}}#s", meaning="jobs of a class in system I")
+more = function("N_II", "i", tex=r"N^{\mathrm{II}}#s", meaning="jobs of a class in system II")
+
+
+@result("dps.ordering", "A heavier weight is quicker", AVRACHENKOV.at("Theorem 2, (11)"))
+def ordering(proof: Proof) -> Statement:
+    """The coupling gives a job the lighter weight in system I and the heavier in system II. While
+    system I has no more jobs of any class, it serves all other jobs at least as fast.
+    """
+    proof.assume(*FIRST_MOMENTS, *heavier)
+    coupled = q.each(lambda c: among(0, fewer(j), more(j)))
+    load_one, load_two = (q.total(lambda c: c.g * count(j)) for count in (fewer, more))
+    faster = q.each(lambda c: c.g / (light.g + load_one) >= c.g / (heavy.g + load_two))
+    with proof.given([], coupled):
+        proof.have(load_one <= load_two, "term by term")
+        proof.have(faster)
+    with proof.given(x, x >= 0):
+        (
+            proof.calc(heavy.T(x))
+            .eq(Integral(response_tail(DPS, k, x, y), (y, 0, oo)), by=dps_coupling["mean"])
+            .le(Integral(response_tail(DPS, l, x, y), (y, 0, oo)), by=dps_coupling)
+            .eq(light.T(x), by=dps_coupling["mean"])
+        )
+    return And(Implies(coupled, faster), for_all(x, x >= 0, heavy.T(x) <= light.T(x)))
+
+
+@result("dps.scaling", "Sizes in proportion to the weights", AVRACHENKOV.at("Proposition 2"))
+def scaling(proof: Proof) -> Statement:
+    """The larger job of the heavier class stays longer, but is slowed down less."""
+    proof.assume(*FIRST_MOMENTS, *heavier, t > 0)
+    larger, smaller = heavy.T(heavy.g * t), light.T(light.g * t)
+    (
+        proof.calc(larger - smaller)
+        .eq((heavy.g - light.g) * Integral(a(x), (x, 0, t)), by=dps_equations["response"])
+        .ge(0, by=a_limit)
+    )
+    (
+        proof.calc(larger / heavy.g - smaller / light.g)
+        .eq((1 / heavy.g - 1 / light.g) * Integral(b(x), (x, 0, t)), by=dps_equations["response"])
+        .le(0, by=contraction)
+    )
+    return And(larger >= smaller, larger / (heavy.g * t) <= smaller / (light.g * t))

@@ -1,0 +1,55 @@
+"""Two exponential classes, for which the mean response times have a closed form."""
+
+from conserva.derive import And, Eq, Expr, Implies, JobClass, Proof, Queue, Statement, let, result
+from conserva.queueing.facts.common import exponential_queue
+from conserva.queueing.facts.dps import dps_exponential, linear_equation
+from conserva.queueing.facts.preemptive import ps
+from conserva.queueing.references import AVRACHENKOV
+from conserva.queueing.symbols import DPS, PS
+
+from .comparison import overall_mean
+
+q = Queue(2, DPS)
+one, two = q[1], q[2]
+hypotheses = (*exponential_queue(q), q.positive_weights())
+D = let(
+    "D",
+    one.mu * one.g * (1 - one.rho) + two.mu * two.g * (1 - two.rho),
+    meaning="the denominator of the two-class means",
+)
+
+
+def closed_form(c: JobClass, other: JobClass) -> Expr:
+    return (1 + c.mu * other.rho * (other.g - c.g) / D) / (c.mu * (1 - q.rho))
+
+
+@result("dps.two_class_means", "The two mean response times", AVRACHENKOV.at("§VII"))
+def two_class_means(proof: Proof) -> Statement:
+    """Each is the mean under PS, times a factor that is below 1 for the heavier class."""
+    proof.assume(*hypotheses)
+    proof.have(D > 0, "each load is below 1")
+    for c in (one, two):
+        proof.have(linear_equation(q, c), by=dps_exponential["means"])
+    return And(
+        Eq(one.mean_response, closed_form(one, two)), Eq(two.mean_response, closed_form(two, one))
+    )
+
+
+@result("dps.two_class_gap", "The gap for two classes", AVRACHENKOV.at("§VII"))
+def two_class_gap(proof: Proof) -> Statement:
+    """DPS does better than PS when the class of shorter jobs has the heavier weight. Condition 1 is not needed."""
+    proof.assume(*hypotheses)
+    proof.use(two_class_means)
+    proof.have(D > 0, show=False)
+    dps_mean, ps_mean = overall_mean(q), overall_mean(q.under(PS))
+    agreement = (one.g - two.g) * (one.mu - two.mu)
+    gap = (
+        proof.calc(dps_mean - ps_mean)
+        .eq(dps_mean - q.rho / (q.lam * (1 - q.rho)), by=ps["form"])
+        .eq(-one.rho * two.rho * agreement / (q.lam * (1 - q.rho) * D), by=two_class_means)
+    )
+    return And(
+        gap.statement,
+        Implies(agreement >= 0, dps_mean <= ps_mean),
+        Implies(agreement <= 0, dps_mean >= ps_mean),
+    )
