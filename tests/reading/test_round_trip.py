@@ -4,14 +4,13 @@ import os
 from fractions import Fraction
 
 import pytest
-from hypothesis import HealthCheck, assume, given, settings
+from hypothesis import HealthCheck, given, settings
 from hypothesis import strategies as st
 from reading.round_trip import assert_round_trip, normal
 
 from conserva import terms
 from conserva.queueing import symbols
 from conserva.queueing.model import Queue
-from conserva.reading.syntax import Unreadable
 from conserva.terms import Derivative, E, Eq, Integral, Limit, Number, Sum, Var, oo
 
 EXAMPLES = int(150 * float(os.environ.get("CONSERVA_HUNT", "1")))
@@ -51,14 +50,8 @@ binary = st.sampled_from(
 )
 
 
-def is_order(point):
-    return isinstance(point, Number) and point.value > 0 and point.value.denominator == 1
-
-
 def compounds(parts):
     ends = parts | st.just(oo)
-    # In a claim file, a whole number after the variable is the order of the derivative.
-    points = st.none() | parts.filter(lambda point: not is_order(normal(point)))
     return st.one_of(
         st.builds(lambda f, a: f(a), unary, parts),
         st.builds(lambda f, a, b: f(a, b), binary, parts, parts),
@@ -66,7 +59,7 @@ def compounds(parts):
         st.builds(Integral, parts, st.tuples(reals, parts, ends)),
         st.builds(Sum, parts, st.tuples(st.sampled_from([j, k]), indices, indices | st.just(oo))),
         st.builds(Limit, parts, reals, ends, st.sampled_from(["+", "-", "+-"])),
-        st.builds(Derivative, parts, reals, points),
+        st.builds(Derivative, parts, reals, st.none() | parts),
     )
 
 
@@ -100,34 +93,38 @@ def queue_terms(classes):
     return st.builds(lambda quantity, c: quantity(c), quantities, jobs) | st.just(q.U)
 
 
-plain = numbers | reals | symbols_
-
-
-def check(term, single_class=False):
-    try:
-        assert_round_trip(term, single_class)
-    except Unreadable as error:
-        # "lim_x a + x", with another x outside the limit, is rightly said to have two readings.
-        assume("(a) + b and" not in error.message)
-        raise
+plain = numbers | reals | symbols_ | st.just(terms.pi)
 
 
 @hunt
-@given(st.recursive(plain | st.just(terms.pi), compounds, max_leaves=8))
+@given(st.recursive(plain, compounds, max_leaves=8))
 def test_expressions(term):
-    check(term)
+    assert_round_trip(term)
 
 
 @hunt
 @given(st.recursive(queue_terms(indices) | st.just(q.rho) | plain, compounds, max_leaves=5))
 def test_a_queue_with_classes(term):
-    check(term)
+    assert_round_trip(term)
 
 
 @hunt
 @given(st.recursive(queue_terms(st.just(Number(1))) | plain, compounds, max_leaves=5))
 def test_a_single_class(term):
-    check(term, single_class=True)
+    assert_round_trip(term, single_class=True)
+
+
+@pytest.mark.parametrize(
+    "term",
+    [
+        Derivative(h(x, t), x, 2),
+        Limit(V(x), x, 0) + x,
+        t - 2 * Sum(g[j], (j, 1, n)) + u + j,
+        q.U**terms.pi,
+    ],
+)
+def test_what_could_be_read_in_another_way(term):
+    assert_round_trip(term)
 
 
 def test_theorem_1():

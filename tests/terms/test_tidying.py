@@ -16,8 +16,10 @@ from conserva.terms import (
     Sum,
     Var,
     define,
+    exp,
     integers,
     let,
+    log,
     reals,
 )
 from conserva.terms.text import to_text
@@ -118,3 +120,19 @@ def test_the_value_and_the_domain_are_kept():
         for _ in range(3):
             point = {v: Fraction(rng.randint(-2, 3)) for v in (a, lam, mu, rho, j)}
             assert {outcome(each, point) for each in tidied} == {outcome(term, point)}, term
+
+
+@pytest.mark.parametrize(
+    ("term", "text"),
+    [
+        (exp(Mul(log(b), alpha)), "b^alpha"),
+        (exp(Add(Mul(alpha, log(x)), Mul(-1, log(x)), t)), "x^(alpha - 1)*exp(t)"),
+        (exp(Mul(half, log(b))), "sqrt(b)"),
+        (exp(Mul(-1, mu, x)), "exp(-mu*x)"),
+        (Mul(1, Pow(Add(a, b), 1)), "a + b"),
+        (Mul(1, Pow(Queue()[j].Fbar(Mul(1, x)), 1)).core, "Fbar[j](x)"),
+        (Queue()[j].T(Mul(1, Pow(x, 1))), "T[j](x)"),
+    ],
+)
+def test_the_normal_forms_of_the_engine(term, text):
+    assert to_text(tidy(term)) == text

@@ -42,7 +42,9 @@ from conserva.terms.layout import (
     class_of,
     divisor,
     factors_of,
+    seems_to_bind,
     split_sign,
+    summands_of,
     without_first_powers,
 )
 from conserva.terms.naming import expectation_body, opened
@@ -72,13 +74,11 @@ class Typesetter:
         return Typesetter(self.context, self.notation, room, self.e_is_taken)
 
     def expression(self, term: Expr, style: int) -> str:
-        if isinstance(term, Add):
-            tex = self.expression(term.args[0], style)
-            for negative, size in map(split_sign, term.args[1:]):
-                tex += f"{mark(TERM)} {'-' if negative else '+'} {self.factor(size, style)}"
-            return tex
-        negative, size = split_sign(term)
-        return "-" * negative + self.factor(size, style)
+        tex, parts = "", summands_of(term)
+        for position, (negative, size) in enumerate(map(split_sign, parts), 1):
+            tex += f"{mark(TERM)} {'-' if negative else '+'} " if tex else "-" * negative
+            tex += self.factor(size, style, seems_to_bind(size, parts[position:]))
+        return tex
 
     def factor(self, term: Expr, style: int, followed: bool = False) -> str:
         """The term as a factor. If another follows, a Σ or a slash must not seem to take it in."""
@@ -111,7 +111,8 @@ class Typesetter:
             case Call() | Named():
                 return self.symbol(term, style)
             case Integral() | Stieltjes():
-                return self.integral(term, style)
+                tex = self.integral(term, style)
+                return self.bracket(tex, style) if followed and term.args[0] is ONE else tex
             case Derivative():
                 return self.derivative(term, style, followed)
             case Sum() | Limit():
@@ -200,6 +201,8 @@ class Typesetter:
         raised = grouped(self.script(exponent))
         if not self.fits(raised, SCRIPT):
             return self.applied(r"\operatorname{pow}", [base, exponent], style)
+        if isinstance(base, Call | Named) and raised.startswith(r"{\pi"):  # as a discipline would
+            return f"{self.bracket(self.expression(base, style), style)}^{raised}"
         return f"{self.base(base, style)}^{raised}"
 
     def base(self, term: Expr, style: int) -> str:

@@ -10,9 +10,9 @@ from typing import Any
 
 from conserva.terms.base import Term, subterms
 from conserva.terms.binders import ENGINE_MARK, Binder, is_integer
-from conserva.terms.building import product, total
+from conserva.terms.building import exp, product, total
 from conserva.terms.expressions import Add, Builtin, Call, Expr, Mul, Named, Number, Pow, Var
-from conserva.terms.layout import divisor, factors_of, split_sign
+from conserva.terms.layout import divisor, factors_of, split_sign, summands_of
 from conserva.terms.naming import expectation_body, short_name
 from conserva.terms.text import to_text
 
@@ -36,15 +36,33 @@ def map_parts(term: Term, visit: Callable[[Any], Any]) -> Any:
 
 @cache
 def arranged(term: Term) -> Any:
-    """An equal term, defined exactly where the given one is."""
+    """An equal term, defined exactly where the given one is, but that exp(e log b) is b^e."""
     if isinstance(term, Named):
-        return term
+        return term.with_args((term.body, *map(arranged, term.arguments)))
     term = map_parts(term, arranged)
+    if isinstance(term, Builtin) and term.label == "exp":
+        term = _as_powers(term)
     if isinstance(term, Add):
         return sum_of(term.args)
     if isinstance(term, Builtin) and term.label in ("Min", "Max"):
         return term.with_args(tuple(sorted(term.args, key=_factor_order)))
     return product_of(*powers_of(term)) if isinstance(term, Mul | Pow) else term
+
+
+def _as_powers(exponential: Builtin) -> Expr:
+    """exp(a + e log b) as exp(a) b^e: the engine writes every real power with exp and log."""
+    exponents: dict[Expr, list[Expr]] = {}
+    rest = []
+    for summand in summands_of(exponential.args[0]):
+        coefficient, powers = powers_of(summand)
+        logs = [pair for pair in powers if isinstance(pair[0], Builtin) and pair[0].label == "log"]
+        if len(logs) == 1 and logs[0][1] == 1:
+            exponent = product_of(coefficient, [pair for pair in powers if pair is not logs[0]])
+            exponents.setdefault(logs[0][0].args[0], []).append(exponent)
+        else:
+            rest.append(summand)
+    factors = [Pow(base, sum_of(parts)) for base, parts in exponents.items()]
+    return product([*factors, exp(sum_of(rest))] if rest else factors)
 
 
 def powers_of(term: Expr) -> tuple[Fraction, Powers]:

@@ -3,12 +3,14 @@
 from __future__ import annotations
 
 import re
+from collections.abc import Sequence
 from dataclasses import dataclass
 from typing import NamedTuple
 
-from conserva.terms.base import Term
+from conserva.terms.base import Term, subterms
+from conserva.terms.binders import Limit, Sum
 from conserva.terms.building import product
-from conserva.terms.expressions import ONE, Call, Expr, Infinity, Mul, Named, Number, Pow, Var
+from conserva.terms.expressions import ONE, Add, Call, Expr, Infinity, Mul, Named, Number, Pow, Var
 
 GENERIC_DISCIPLINE = Var("pi")
 SERVICE_LAW = "q.X"
@@ -83,3 +85,15 @@ def divisor(factor: Expr) -> Expr | None:
 
 def factors_of(term: Expr) -> tuple[Expr, ...]:
     return term.args if isinstance(term, Mul) else (term,)
+
+
+def summands_of(term: Expr) -> tuple[Expr, ...]:
+    """The terms that are written in a row, with no brackets around a sum that comes first."""
+    return (*summands_of(term.args[0]), *term.args[1:]) if isinstance(term, Add) else (term,)
+
+
+def seems_to_bind(term: Expr, later: Sequence[Expr]) -> bool:
+    """Whether a Σ or a limit in the term could be read as running on over the later terms."""
+    names = {variable.name for each in later for variable in each.free}
+    binders = (part for part in subterms(term) if isinstance(part, Sum | Limit))
+    return bool(names) and any(binder.label.names[0] in names for binder in binders)

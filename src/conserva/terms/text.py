@@ -145,8 +145,8 @@ class _Printer:
                 return f"Limit({self.listed([body, variable, term.point])}{side})"
             case Derivative():
                 variable, body = opened(term)
-                point = [] if term.point is variable else [term.point]
-                return f"Derivative({self.listed([body, variable, *point])})"
+                point = "" if term.point is variable else f", at={self.text(term.point)}"
+                return f"Derivative({self.listed([body, variable])}{point})"
         raise TypeError(f"{type(term).__name__} has no text")
 
     def aggregate(self, term: Aggregate) -> str:

@@ -22,7 +22,7 @@ def tidy(term: T, abbreviations: Iterable[Expr] = ()) -> T:
     """An equal term in the field's order, with the abbreviations wherever their bodies occur.
 
     An argument of an abbreviation that is a variable stands for any value, so ρ_j also gives ρ_1.
-    The result is defined exactly where the term is: x/x stays.
+    Nothing is cancelled: x/x stays.
     """
     if term.loose:
         return term
