@@ -1,21 +1,41 @@
 # Each target sets up what it needs in .venv.
 PYTHON ?= python3
+CONSERVA_HUNT ?= 15
 BIN := .venv/bin
+PYTEST := $(BIN)/python -m pytest --quiet --numprocesses auto --maxprocesses 8 --dist worksteal
 
-.PHONY: report test lint
+.PHONY: report test lint hunt benchmark clean
 
 report: .venv/installed
 	$(BIN)/conserva report --out reports
 
-test: .venv/installed
-	$(BIN)/python -m pytest -q -n auto
+test: .venv/installed-dev
+	$(PYTEST)
 
-lint: .venv/installed
+lint: .venv/installed-dev
 	$(BIN)/ruff check .
 	$(BIN)/ruff format --check .
 	$(BIN)/mypy
 
-.venv/installed: pyproject.toml
+# The same tests, with many more random trials and every mutant of every derivation.
+hunt: .venv/installed-dev
+	CONSERVA_HUNT=$(CONSERVA_HUNT) $(PYTEST)
+
+benchmark: .venv/installed-dev
+	$(BIN)/python benchmarks/run.py
+
+clean:
+	rm -rf reports build dist .hypothesis .mypy_cache .pytest_cache .ruff_cache
+
+$(BIN)/pip:
+	@$(PYTHON) -c 'import sys; sys.exit(sys.version_info < (3, 11))' || \
+		{ echo "Conserva needs Python 3.11 or later; name one with PYTHON=..." >&2; exit 1; }
 	$(PYTHON) -m venv .venv
-	$(BIN)/python -m pip install --quiet --editable ".[dev]"
+
+.venv/installed: pyproject.toml | $(BIN)/pip
+	$(BIN)/python -m pip install --quiet --disable-pip-version-check --editable .
 	touch $@
+
+.venv/installed-dev: pyproject.toml | $(BIN)/pip
+	$(BIN)/python -m pip install --quiet --disable-pip-version-check --editable ".[dev]"
+	touch $@ .venv/installed

@@ -35,6 +35,7 @@ from conserva.terms.layout import class_of
 from conserva.terms.naming import opened, with_names
 from conserva.terms.sympy_bridge import from_sympy, symbols_of, to_sympy
 from conserva.understood import is_single_class
+from conserva.verdicts import settle
 
 _moment = define(
     "q.Xmoment",
@@ -159,7 +160,7 @@ class Law:
     def result(self) -> Result | None:
         """The record of its proof; None for a cited fact."""
         origin = self._content.origin
-        return None if isinstance(origin, Fact) else library.settle(origin)
+        return None if isinstance(origin, Fact) else settle(origin)
 
     @property
     def parts(self) -> tuple[Law, ...]:
@@ -209,7 +210,7 @@ def _law_class(kind: type) -> type:
 def as_law(content: Content) -> Law:
     content = content.opened()
     plain = content.export(content.statement)
-    made: Any = object.__new__(_law_class(type(plain)))
+    made: Any = object.__new__(_law_class(plain.__class__))
     for slot in ("_args", "_argset", "_assumptions", "_mhash"):
         if hasattr(plain, slot):
             object.__setattr__(made, slot, getattr(plain, slot))
@@ -227,7 +228,7 @@ def law(id: str | Derivation) -> Law:
         return as_law(_of_fact(str(id), origin))
     if origin.correction:
         raise ConservaError(f"{origin.id} is a misprint; the law is {origin.correction}")
-    result = library.settle(origin)
+    result = settle(origin)
     if result.verdict != "proved" or result.statement is None:
         raise ConservaError(f"{origin.id} is {result.verdict}: {result.explanation}")
     return as_law(

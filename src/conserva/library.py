@@ -17,8 +17,8 @@ from conserva.errors import InputError
 from conserva.locations import DERIVATIONS
 from conserva.queueing.facts import FACTS
 from conserva.records import Fact, Result
-from conserva.understood import with_context
 from conserva.user_files import user_paper
+from conserva.verdicts import settle
 
 _PACKAGE = "conserva_derivations"
 _DOCUMENTS = (".claim", ".tex", ".ltx", ".md", ".markdown")
@@ -81,7 +81,7 @@ def run(targets: Iterable[str] = ()) -> list[Result]:
 
 def prove(*targets: str | os.PathLike[str]) -> list[Result]:
     """Run ids, papers, claim files and Python files through the kernel; with none, the library."""
-    return run(map(os.fspath, targets))
+    return run(os.fspath(target) for target in targets)
 
 
 def documents(targets: Iterable[str] = ()) -> list[Writeup]:
@@ -136,17 +136,6 @@ def _named(target: str) -> list[Derivation]:
     if isinstance(found, Fact):
         raise InputError(f"{target} is cited and not derived; try `conserva show {target}`")
     return [found]
-
-
-@cache
-def settle(derivation: Derivation) -> Result:
-    """A derivation's verdict. What it does not prove is searched for a counterexample."""
-    result = with_context(derivation.result)
-    if result.verdict == "unknown" and result.statement is not None:
-        from conserva.checking import refute
-
-        result = refute(result)
-    return result
 
 
 def paper_keys() -> list[str]:

@@ -16,7 +16,7 @@ from conserva.queueing.model import Queue
 from conserva.queueing.symbols import M
 from conserva.records import Assertion, Fact, Hypothesis
 from conserva.terms import (
-    FALSE,
+    NEGATED,
     ONE,
     Eq,
     Expr,
@@ -82,13 +82,21 @@ def _combined(own: Sequence[Hypothesis], special: Sequence[Hypothesis]) -> list[
     if is_single_class([*own, *special]):
         own, special = ([_for_one_class(h) for h in group] for group in (own, special))
     kept = list({each.formula.core: each for each in (*own, *special)}.values())
-    if _follows(FALSE, kept):
+    if any(_is_excluded(each, kept) for each in kept):
         raise ConservaError("the special case contradicts the law's hypotheses, or itself")
     for each in own:
         others = [other for other in kept if other is not each]
         if each in kept and _follows(each.formula, others):
             kept = others
     return kept
+
+
+def _is_excluded(hypothesis: Hypothesis, hypotheses: Sequence[Hypothesis]) -> bool:
+    match hypothesis.formula:
+        case Relation(lhs, op, rhs):
+            others = [each for each in hypotheses if each is not hypothesis]
+            return _follows(Relation(lhs, NEGATED[op], rhs), others)
+    return False
 
 
 def _follows(goal: Formula, hypotheses: Sequence[Hypothesis]) -> bool:

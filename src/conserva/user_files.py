@@ -53,7 +53,12 @@ def _execute(file: str) -> ModuleType:
         place = (error.filename or file, error.lineno or 1, error.offset or 1)
         raise InputError(error.msg, *place, (error.text or "").rstrip()) from None
     except (Exception, SystemExit) as error:
-        lines = [f.lineno for f in traceback.extract_tb(error.__traceback__) if f.filename == file]
-        kind = "" if isinstance(error, ConservaError) else f"{type(error).__name__}: "
-        raise InputError(f"{kind}{error}", file, (lines[-1] if lines else 0) or 1) from None
+        raise blamed(error, file) from None
     return module
+
+
+def blamed(error: BaseException, file: str) -> InputError:
+    """The error as bad input, at the last line of this file that it passed through."""
+    lines = [f.lineno for f in traceback.extract_tb(error.__traceback__) if f.filename == file]
+    kind = "" if isinstance(error, ConservaError) else f"{type(error).__name__}: "
+    return InputError(f"{kind}{error}", file, (lines[-1] if lines else 0) or 1)

@@ -6,9 +6,10 @@ import multiprocessing
 import os
 import signal
 import threading
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from concurrent.futures import ProcessPoolExecutor, wait
 from concurrent.futures.process import BrokenProcessPool
+from contextlib import contextmanager
 from typing import Any, TypeVar
 
 from conserva.errors import ConservaError
@@ -26,7 +27,8 @@ def spread(
     others = set(multiprocessing.active_children())
     pool = ProcessPoolExecutor(jobs, initializer=_start, initargs=(finished,))
     try:
-        futures = [pool.submit(work, *task, _count) for task in tasks]
+        with _interrupts_held():
+            futures = [pool.submit(work, *task, _count) for task in tasks]
         pending = set(futures)
         while pending:
             pending = wait(pending, _POLL_SECONDS).not_done
@@ -40,6 +42,19 @@ def spread(
         for worker in set(multiprocessing.active_children()) - others:
             worker.kill()
         pool.shutdown()
+
+
+@contextmanager
+def _interrupts_held() -> Iterator[None]:
+    """A Ctrl-C waits until the workers have started, so that none of them dies of it noisily."""
+    heard: list[int] = []
+    handler = signal.signal(signal.SIGINT, lambda number, _: heard.append(number))
+    try:
+        yield
+    finally:
+        signal.signal(signal.SIGINT, handler)
+    if heard:
+        signal.raise_signal(signal.SIGINT)
 
 
 def _start(finished: Any) -> None:

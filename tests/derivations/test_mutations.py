@@ -1,0 +1,103 @@
+"""No line of a derivation survives a slip that makes it false, and no hypothesis is idle.
+
+Some slips leave a line true, such as a factor on a side that is 0, or on an upper bound. So a slip
+that is accepted goes to the refuter, which evaluates it in concrete queues without the kernel.
+By default each line gets one seeded slip; with CONSERVA_HUNT > 1 it gets them all.
+"""
+
+import random
+from dataclasses import replace
+
+import pytest
+from conserva.checking import refute
+from mutating import HUNT, Forgetting, accepts, allowance, contrary, lines_of, mutants
+
+from conserva import library
+from conserva.engine.context import Context
+from conserva.engine.running import run
+from conserva.records import Hypothesis
+from conserva.terms import TRUE, all_of
+from conserva.verdicts import settle
+
+
+def theorems(*papers):
+    found = [each for paper in papers for each in paper.derivations if not each.correction]
+    return pytest.mark.parametrize("derivation", found, ids=lambda each: each.id)
+
+
+def counterexample(derivation, line, statement):
+    local = () if line.given is TRUE else (Hypothesis(line.given),)
+    result = settle(derivation)
+    claim = replace(
+        result,
+        verdict="unknown",
+        theorem=None,
+        statement=statement,
+        hypotheses=(*result.hypotheses, *local),
+    )
+    return refute(claim).counterexample
+
+
+def sample(derivation, place, line):
+    slips = mutants(line)
+    if HUNT > 1 or not slips:
+        return slips
+    chance = random.Random(f"{derivation.id} {place}")
+    kind = chance.choice(sorted({slip.kind for slip in slips}))
+    return [chance.choice([slip for slip in slips if slip.kind == kind])]
+
+
+@theorems(*library.papers())
+def test_no_line_survives_a_false_slip(derivation):
+    for place, line in enumerate(lines_of(derivation)):
+        budget, slips = allowance(line.cost), sample(derivation, place, line)
+        accepted = [s for s in slips if accepts(derivation, place, s.statement, budget)]
+        for slip in accepted:
+            assert counterexample(derivation, line, slip.statement) is None, slip
+        # A line that accepts anything stands under contradictory assumptions.
+        opposite = contrary(line.statement)
+        if opposite is not None and (HUNT > 1 or len(accepted) == len(slips)):
+            assert not accepts(derivation, place, opposite, budget), opposite
+
+
+@pytest.mark.parametrize("id", ["ayesta.kleinrock", "ayesta.schrage_poisson"])
+def test_the_slips_are_false_and_the_refuter_can_tell(id):
+    derivation = library.cited(id)
+    line = lines_of(derivation)[-1]
+    assert {slip.kind for slip in mutants(line)} == {"sign", "factor", "limit"}
+    for slip in mutants(line):
+        assert counterexample(derivation, line, slip.statement) is not None, slip
+
+
+@pytest.mark.parametrize("id", ["ayesta.coffman_mitrani", "ayesta.boundary_term"])
+def test_a_line_without_a_slip_is_accepted(id):
+    derivation = library.cited(id)
+    for place, line in enumerate(lines_of(derivation)):
+        assert accepts(derivation, place, line.statement, allowance(line.cost))
+
+
+@theorems(library.paper("ayesta"))
+def test_each_hypothesis_is_needed_unless_the_others_imply_it(derivation):
+    hypotheses = derivation.result.hypotheses
+    budget = allowance(max(line.cost for line in lines_of(derivation)))
+    for hypothesis in hypotheses:
+        if run(derivation, Forgetting(hypothesis, budget)).verdict != "unknown":
+            others = all_of(each.formula for each in hypotheses if each is not hypothesis)
+            assert Context().assuming(others).holds(hypothesis.formula), hypothesis
+
+
+@pytest.mark.parametrize(
+    ("id", "words"),
+    [
+        ("ayesta.coffman_mitrani", "exponential"),
+        ("ayesta.coffman_mitrani", "non-anticipating"),
+        ("ayesta.kleinrock", "non-anticipating"),
+        ("ayesta.schrage", "non-preemptive"),
+        ("ayesta.schrage", "non-anticipating"),
+        ("ayesta.theorem1", "Assumption 1"),
+    ],
+)
+def test_a_reduction_fails_without_its_special_case(id, words):
+    derivation = library.cited(id)
+    (special,) = [each for each in derivation.result.hypotheses if words in each.words]
+    assert run(derivation, Forgetting(special)).verdict == "unknown"
