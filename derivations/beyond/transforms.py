@@ -7,7 +7,6 @@ from conserva.derive import (
     Defined,
     Eq,
     Expr,
-    Formula,
     Implies,
     Limit,
     Proof,
@@ -17,8 +16,9 @@ from conserva.derive import (
     for_all,
     result,
 )
+from conserva.engine.derivation import Derivation
 from conserva.engine.identities import inserting
-from conserva.queueing.facts.common import derivative, moment_from, s
+from conserva.queueing.facts.common import moment_from, s
 from conserva.queueing.facts.transforms import busy_exponent, busy_period, pk_transform
 from conserva.queueing.references import TAKACS
 from conserva.queueing.symbols import FCFS, busy_moment, busy_transform
@@ -55,103 +55,114 @@ BUSY = {
 }
 
 
+b1, b2, b3 = map(busy_moment, BUSY)
+CHAIN_RULE = {
+    1: m1 * (1 + lam * b1),
+    2: m2 * (1 + lam * b1) ** 2 + rho * b2,
+    3: m3 * (1 + lam * b1) ** 3 + 3 * lam * m2 * (1 + lam * b1) * b2 + rho * b3,
+}
+ORDINALS = {1: "first", 2: "second", 3: "third", 4: "fourth"}
+wait_identity = for_all(s, s > 0, Eq(W, 1 - rho + lam * G * W))
+
+
 def signed_slope(transform: Expr, order: int) -> Expr:
     """The derivative whose limit at 0+ is the moment of this order."""
-    slope = derivative(transform, order)
-    return -slope if order % 2 else slope
+    return moment_from(transform, order).at(s)
 
 
 def binomial_term(n: int, k: int, term: Expr) -> Expr:
     return comb(n, k) * term if 0 < k < n else term
 
 
-def given_moment(order: int, statement: Formula) -> Formula:
-    """Two moments of the service time are finite throughout; a higher one is a condition."""
-    return Implies(Defined(c.moment(order)), statement) if order > 2 else statement
-
-
-def expand_service_transform(proof: Proof, order: int) -> None:
-    """Bring in the limits at 0+ of its derivatives, given the moment of this order."""
+def assume_moments(proof: Proof, order: int) -> None:
+    """The service time has this moment, and so its transform has these derivatives at 0+."""
+    proof.assume(*q.stable(order), q.poisson())
     proof.have(And(*(Defined(c.moment(n)) for n in range(order, 0, -1))), show=False)
+    proof.use(pk_transform["service_smooth"], pk_transform["service_at_zero"])
     proof.use(*(pk_transform[f"service_moment_{n}"] for n in range(1, order + 1)))
 
 
-@result("beyond.takacs.wait", "The moments of the wait under FCFS", TAKACS.at())
-def wait(proof: Proof) -> Statement:
-    """Written with G, the transform has no 0/0 at s = 0. Leibniz's product rule then gives each
-    moment from those before it.
-    """
-    proof.assume(*q.stable(), q.poisson())
-    for name in ("service_smooth", "service_at_zero", "wait_smooth", "wait_at_zero"):
-        proof.use(pk_transform[name])
-    equation = for_all(s, s > 0, Eq(W, 1 - rho + lam * G * W))
-    implicitly = inserting(proof.have(equation, by=pk_transform["wait"]))
-    proof.have(
-        Eq(moment_from(G, 0), m1), "by l'Hôpital's rule", by=pk_transform["service_moment_1"]
-    )
-    for n, value in WAIT.items():
-        with proof.given([], Defined(c.moment(n + 1))):
-            expand_service_transform(proof, n + 1)
-            proof.have(Eq(moment_from(G, n), c.moment(n + 1) / (n + 1)), "by l'Hôpital's rule")
-            products = (
-                binomial_term(n, k, signed_slope(G, k) * signed_slope(W, n - k))
-                for k in range(n + 1)
-            )
-            slope = lam * total(products)
-            proof.have(
-                for_all(s, s > 0, Eq(signed_slope(W, n), slope)), "product rule", by=implicitly
-            )
-            proof.have(Eq(moment_from(W, n), c.W(n)), by=pk_transform[f"moment_{n}"], show=False)
-            earlier = [comb(n, k) * c.moment(k + 1) / (k + 1) * c.W(n - k) for k in range(1, n)]
-            (
-                proof.calc(c.W(n))
-                .eq(moment_from(W, n))
-                .eq(Limit(slope, s, 0, "+"))
-                .eq(rho * c.W(n) + lam * total([*earlier, c.moment(n + 1) / (n + 1)]))
-            )
-            proof.have(Eq(c.W(n), value), "solving")
-    return And(*(Implies(Defined(c.moment(n + 1)), Eq(c.W(n), WAIT[n])) for n in WAIT))
+@result("beyond.takacs.wait_equation", "The transform of the wait", TAKACS.at())
+def wait_equation(proof: Proof) -> Statement:
+    """Written with G, the Pollaczek–Khinchine transform has no 0/0 at s = 0."""
+    assume_moments(proof, 1)
+    at_zero = Eq(moment_from(G, 0), m1)
+    proof.have(wait_identity, by=pk_transform["wait"])
+    proof.have(at_zero, "by l'Hôpital's rule")
+    return And(wait_identity, at_zero)
 
 
-@result("beyond.takacs.busy_period", "The moments of the busy period", TAKACS.at())
-def busy(proof: Proof) -> Statement:
-    """The equation of the transform is differentiated as it stands, and s then falls to 0."""
-    proof.assume(*q.stable(1), q.poisson())
-    proof.use(
-        *(
-            busy_period[name]
-            for name in ("busy_range", "busy_at_zero", "busy_smooth", "service_smooth")
+def wait_moment(n: int, *earlier: Derivation) -> Derivation:
+    """Takács's recurrence, from the product rule: E[Wⁿ] in terms of the moments before it."""
+
+    @result(f"beyond.takacs.wait_{n}", f"The {ORDINALS[n]} moment of the wait", TAKACS.at())
+    def derivation(proof: Proof) -> Statement:
+        assume_moments(proof, n + 1)
+        proof.use(
+            pk_transform["wait_smooth"], pk_transform["wait_at_zero"], wait_equation, *earlier
         )
-    )
-    equation = for_all(s, s > 0, Eq(B, c.Xstar(busy_exponent)))
-    implicitly = inserting(proof.have(equation, by=busy_period["equation"]))
-    b1, b2, b3 = map(busy_moment, BUSY)
-    recurrences = {
-        1: m1 * (1 + lam * b1),
-        2: m2 * (1 + lam * b1) ** 2 + rho * b2,
-        3: m3 * (1 + lam * b1) ** 3 + 3 * lam * m2 * (1 + lam * b1) * b2 + rho * b3,
-    }
-    for n, value in BUSY.items():
-        with proof.given([], Defined(c.moment(n))):
-            expand_service_transform(proof, n)
+        for k in range(1, n + 1):
+            proof.have(Eq(moment_from(W, k), c.W(k)), by=pk_transform[f"moment_{k}"], show=False)
+        of_the_tail = Eq(moment_from(G, n), c.moment(n + 1) / (n + 1))
+        proof.have(of_the_tail, "by l'Hôpital's rule")
+        products = (signed_slope(G, k) * signed_slope(W, n - k) for k in range(n + 1))
+        slope = lam * total(binomial_term(n, k, term) for k, term in enumerate(products))
+        implicitly = inserting(proof.have(wait_identity, show=False))
+        proof.have(for_all(s, s > 0, Eq(signed_slope(W, n), slope)), "product rule", by=implicitly)
+        lower = [comb(n, k) * c.moment(k + 1) / (k + 1) * c.W(n - k) for k in range(1, n)]
+        (
+            proof.calc(c.W(n))
+            .eq(moment_from(W, n), by=pk_transform[f"moment_{n}"])
+            .eq(Limit(slope, s, 0, "+"))
+            .eq(rho * c.W(n) + lam * total([*lower, of_the_tail.rhs]))
+        )
+        return And(Eq(c.W(n), WAIT[n]), of_the_tail)
+
+    return derivation
+
+
+wait_1 = wait_moment(1)
+wait_2 = wait_moment(2, wait_1)
+wait_3 = wait_moment(3, wait_1, wait_2)
+wait_4 = wait_moment(4, wait_1, wait_2, wait_3)
+
+
+def busy_period_moment(n: int, *earlier: Derivation) -> Derivation:
+    """The equation of the transform is differentiated as it stands, and s then falls to 0."""
+
+    @result(f"beyond.takacs.busy_{n}", f"The {ORDINALS[n]} moment of the busy period", TAKACS.at())
+    def derivation(proof: Proof) -> Statement:
+        assume_moments(proof, n)
+        proof.use(
+            *(busy_period[f"busy_{name}"] for name in ("range", "at_zero", "smooth")), *earlier
+        )
+        for k in range(1, n + 1):
             proof.have(
-                Eq(moment_from(B, n), busy_moment(n)), by=busy_period[f"moment_{n}"], show=False
+                Eq(moment_from(B, k), busy_moment(k)), by=busy_period[f"moment_{k}"], show=False
             )
-            (
-                proof.calc(busy_moment(n))
-                .eq(moment_from(B, n))
-                .eq(moment_from(c.Xstar(busy_exponent), n), by=implicitly)
-                .eq(recurrences[n], "chain rule")
-            )
-            proof.have(Eq(busy_moment(n), value), "solving")
-    return And(*(Implies(Defined(c.moment(n)), Eq(busy_moment(n), BUSY[n])) for n in BUSY))
+        equation = for_all(s, s > 0, Eq(B, c.Xstar(busy_exponent)))
+        implicitly = inserting(proof.have(equation, by=busy_period["equation"], show=not earlier))
+        (
+            proof.calc(busy_moment(n))
+            .eq(moment_from(B, n), by=busy_period[f"moment_{n}"])
+            .eq(moment_from(c.Xstar(busy_exponent), n), by=implicitly)
+            .eq(CHAIN_RULE[n], "chain rule")
+        )
+        return Eq(busy_moment(n), BUSY[n])
+
+    return derivation
+
+
+busy_1 = busy_period_moment(1)
+busy_2 = busy_period_moment(2, busy_1)
+busy_3 = busy_period_moment(3, busy_1, busy_2)
 
 
 @result("beyond.takacs", "Takács's moments", TAKACS.at())
 def takacs(proof: Proof) -> Statement:
     """Each formula asks only that the moments of the service time in it be finite."""
     proof.assume(*q.stable(), q.poisson())
-    proof.use(wait, busy)
-    waits = [given_moment(n + 1, Eq(c.W(n), value)) for n, value in WAIT.items()]
-    periods = [given_moment(n, Eq(busy_moment(n), value)) for n, value in BUSY.items()]
-    return And(*waits, *periods)
+    proof.use(wait_1, wait_2, wait_3, wait_4, busy_1, busy_2, busy_3)
+    formulas = [(n + 1, Eq(c.W(n), value)) for n, value in WAIT.items()]
+    formulas += [(n, Eq(busy_moment(n), value)) for n, value in BUSY.items()]
+    return And(*(Implies(Defined(c.moment(n)), law) if n > 2 else law for n, law in formulas))

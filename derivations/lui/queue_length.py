@@ -1,12 +1,25 @@
 """The number in the system, from its generating function."""
 
-from conserva.derive import And, Derivative, E, Limit, Proof, Queue, Statement, reals, result
+from conserva.derive import (
+    And,
+    Derivative,
+    E,
+    Eq,
+    Limit,
+    Proof,
+    Queue,
+    Statement,
+    for_all,
+    reals,
+    result,
+    within,
+)
 from conserva.queueing.facts.transforms import pk_transform
 from conserva.queueing.references import LUI
 from conserva.queueing.symbols import FCFS
 from conserva.queueing.symbols import queue_transform as Q
 
-s, z = reals("s z")
+(z,) = reals("z")
 q = Queue(1, FCFS)
 c = q[1]
 
@@ -17,23 +30,15 @@ def queue_length(proof: Proof) -> Statement:
     resolve that, so a second moment is all that is needed.
     """
     proof.assume(*q.stable(), q.poisson())
-    proof.use(
-        *(pk_transform[f"service_{name}"] for name in ("smooth", "at_zero", "moment_1", "moment_2"))
-    )
-    law = pk_transform["queue_length"]
+    for name in ("smooth", "at_zero", "moment_1", "moment_2"):
+        proof.use(pk_transform[f"service_{name}"])
     arrivals = c.Xstar(c.lam - c.lam * z)
-    formula = arrivals * (1 - c.rho) * (1 - z) / (arrivals - z)
+    formula = Eq(Q(z), arrivals * (1 - c.rho) * (1 - z) / (arrivals - z))
+    proof.have(for_all(z, within(0, z, 1, ("<=", "<")), formula), by=pk_transform["queue_length"])
+    empty = proof.calc(Q(0)).eq(1 - c.rho)
+    whole = proof.calc(Limit(Q(z), z, 1, "-")).eq(1, "to first order in 1 − z")
+    slope = Limit(Derivative(Q(z), z), z, 1, "-")
     mean = c.rho + c.lam**2 * E(c.X**2) / (2 * (1 - c.rho))
-    empty = proof.calc(Q(0)).eq(1 - c.rho, by=law).statement
-    total = (
-        proof.calc(Limit(Q(z), z, 1, "-"))
-        .eq(Limit(formula, z, 1, "-"), by=law)
-        .eq(1, "by l'Hôpital's rule", by=law)
-        .statement
-    )
-    slope = (
-        proof.calc(Limit(Derivative(Q(z), z), z, 1, "-"))
-        .eq(mean, "by l'Hôpital's rule", by=law)
-        .statement
-    )
-    return And(empty, total, slope)
+    proof.have(Eq(slope, mean), "to second order in 1 − z")
+    proof.have(Eq(c.N, mean), by=pk_transform["mean_number"])
+    return And(empty.statement, whole.statement, Eq(slope, mean), Eq(c.N, mean))

@@ -6,16 +6,18 @@ from collections.abc import Iterator
 from fractions import Fraction
 from functools import cache
 
-from conserva.engine.context import Context
+from conserva.engine.context import Context, Search
 from conserva.engine.equality import look_up
 from conserva.engine.tactics.aggregates import combine
-from conserva.engine.tactics.convergence import compare
+from conserva.engine.tactics.convergence import compare, is_tail
 from conserva.engine.tactics.distributions import order_of
-from conserva.engine.tactics.facts import relates
+from conserva.engine.tactics.facts import bounds, relates
 from conserva.engine.tactics.normal_form import defines
+from conserva.engine.tactics.regrouping import is_exp
+from conserva.engine.tactics.signs import plainly
 from conserva.kernel import Theorem, discharge, generalize, rules
 from conserva.kernel.rational import power
-from conserva.terms import ZERO, Defined, Expr, Number, Stieltjes, oo, reals
+from conserva.terms import ZERO, And, Builtin, Defined, Expr, Number, Stieltjes, oo, reals, tail
 
 HIGHEST_MOMENT = 8
 HIGHEST_RELATED_MOMENT = 6
@@ -58,3 +60,39 @@ def moment_inequalities(ctx: Context, view: tuple[Stieltjes, list[Expr]]) -> Ite
     for k in range(1, order):
         centre = whole.over(x, x**k) / whole.over(x, x ** (k - 1))
         yield ctx.by(rules.positivity, whole.over(x, x ** (k - 1) * (x - centre) ** 2), False)
+
+
+@bounds(Stieltjes, rank=60)
+def above_its_tangent(ctx: Context, whole: Stieltjes) -> Iterator[Theorem]:
+    """E[exp(−sX)] ≥ 1 − sE[X], which keeps the denominator of a transform away from 0."""
+    x = ctx.fresh(whole)
+    body = whole.at(x)
+    if is_exp(body) and whole.lo is ZERO and whole.hi is oo:
+        yield ctx.by(rules.positivity, whole.over(x, body - 1 - body.args[0]), False)
+
+
+@relates(Builtin)
+def markov_inequality(ctx: Context, view: tuple[Builtin, list[Expr]]) -> Iterator[Theorem]:
+    """xᵏF̄(x) ≤ E[Xᵏ], for each moment in view."""
+    term, others = view
+    if not is_tail(term) or not plainly(ctx, term.args[1] > 0):
+        return
+    for moment in others:
+        if isinstance(moment, Stieltjes) and moment.law is term.args[0]:
+            if order := _order_of_moment(moment):
+                yield ctx.apply(_markov(order), *term.args)
+
+
+@cache
+def _markov(order: int) -> Theorem:
+    law, t, x = reals("law t x")
+    moment = Stieltjes(power(t, order), (t, 0, oo), law).core
+    given = And(Defined(moment), x > 0).core
+    ctx = Context(Search(without=frozenset({"markov_inequality"}))).assuming(given)
+    beyond = moment.between(x, oo)
+    ctx = ctx.knowing(
+        ctx.by(rules.monotonicity, beyond.over(t, power(x, order)), beyond, False),
+        ctx.by(rules.positivity, moment.between(0, x), False),
+    )
+    theorem = discharge(given, ctx.prove(power(x, order) * tail(law, x) <= moment))
+    return generalize(law, generalize(x, theorem))

@@ -5,37 +5,44 @@ from __future__ import annotations
 from collections.abc import Iterator
 
 from conserva.engine.ansatz import partial_sum
-from conserva.engine.context import Context, attempt
-from conserva.engine.equality import chain, convert, flip, inside, note_defined, restate
+from conserva.engine.context import Context, attempt, first_success, proves
+from conserva.engine.equality import inside, note_defined, restate
 from conserva.engine.matching import common_argument
-from conserva.engine.polynomials import as_fraction, constant_part, linear_in, on
-from conserva.engine.tactics.aggregates import direction, evaluates, evaluates_whole
-from conserva.engine.tactics.facts import relates
+from conserva.engine.polynomials import as_fraction, constant_part, linear_in, on, separate
+from conserva.engine.tactics.aggregates import direction, evaluates, evaluates_whole, nested_ranges
+from conserva.engine.tactics.facts import bounds, relates
+from conserva.engine.tactics.logic import by_induction
 from conserva.engine.tactics.normal_form import simplifies
 from conserva.engine.tactics.regrouping import is_exp
+from conserva.engine.tactics.relations import decides
 from conserva.engine.tactics.signs import plainly
+from conserva.engine.tactics.structure import by_signs_of
+from conserva.engine.tactics.windows import known_bounds
 from conserva.kernel import Theorem, rules
 from conserva.kernel.rational import atoms, difference, normal
 from conserva.terms import (
     ONE,
     Call,
-    Defined,
     Eq,
     Expr,
     Lambda,
     Limit,
     Number,
+    Relation,
     Sum,
     Var,
-    factorial,
+    among,
+    for_all,
     is_integer,
     oo,
     replace,
     substitute,
     subterms,
+    total,
 )
 
 MAX_WRITTEN_OUT = 1000
+LONG = 4  # a sum with more terms is telescoped if it can be
 MAX_SHIFT = 3
 
 
@@ -45,8 +52,20 @@ def short_sum(ctx: Context, whole: Sum) -> Theorem | None:
         return None
     span = difference(whole.hi, whole.lo)
     if isinstance(span, Number):
+        if span.value >= LONG and (theorem := attempt(_telescoped_fraction, ctx, whole)):
+            return theorem
         return ctx.by(rules.written_out, whole) if span.value < MAX_WRITTEN_OUT else None
     return ctx.by(rules.empty_sum, whole) if plainly(ctx, whole.hi < whole.lo) else None
+
+
+def _telescoped_fraction(ctx: Context, whole: Sum) -> Theorem | None:
+    """Written out, many fractions in running sums would have a vast common denominator."""
+    inner, k = inside(ctx, whole)
+    below = [
+        atom for factor, _ in as_fraction(inner.value(whole.at(k)))[1] for atom in atoms(factor)
+    ]
+    running = any(isinstance(atom, Sum) and k in atom.free for atom in below)
+    return by_telescoping(ctx, whole) if running else None
 
 
 def _closed_form(ctx: Context, whole: Sum) -> tuple[Var, Expr] | None:
@@ -87,49 +106,6 @@ def telescoping_as_a_whole(ctx: Context, whole: Sum) -> Theorem | None:
     nested = any(isinstance(atom, Sum) and atom.loose for atom in atoms(whole.args[0]))
     fraction = any(factor.loose for factor, _ in as_fraction(whole.args[0])[1])
     return by_telescoping(ctx, whole) if nested or fraction else None
-
-
-@evaluates(Sum, rank=25)
-def exponential_series(ctx: Context, whole: Sum) -> Theorem | None:
-    """Σ nʲ aⁿ/n!, by shifting the index until j is 0."""
-    inner, n = inside(ctx, whole)
-    summand = whole.at(n)
-    if whole.hi is not oo or factorial(n) not in atoms(summand) or whole.lo is not Number(0):
-        return None
-    scaled = inner.value(summand * factorial(n))
-    if n in atoms(scaled):
-        rest = whole.between(1, oo)
-        shifted = Sum(substitute(summand, {n: n + 1}), (n, 0, oo)).core
-        back = note_defined(ctx, ctx.by(rules.reindexing, shifted, Number(-1), False))
-        moved = back.conclusion.rhs
-        ends = [ctx.normalize(moved.lo)]
-        back = convert(ctx, back, Eq(shifted, moved.between(1, oo)), ends)
-        note_defined(ctx, back)
-        same = note_defined(
-            ctx, ctx.by(rules.linearity, rest, (ONE,), (moved.between(1, oo),), False)
-        )
-        split = _split_first(ctx, whole, from_parts=True)
-        goal = Eq(whole, whole.between(0, 0) + shifted)
-        return convert(ctx, split, goal, [chain(ctx, same, flip(ctx, back))])
-    ratio = inner.value(substitute(scaled, {n: n + 1}) / scaled)
-    if n in ratio.free:
-        return None
-    known = note_defined(ctx, ctx.table("exp_series", ratio))
-    weight = ctx.value(substitute(scaled, {n: 0}))
-    same = ctx.by(rules.linearity, whole, (weight,), (known.conclusion.lhs,), False)
-    return convert(
-        ctx, same, Eq(whole, replace(same.conclusion.rhs, dict([known.conclusion.args]))), [known]
-    )
-
-
-def _split_first(ctx: Context, whole: Sum, from_parts: bool) -> Theorem:
-    """Σ from lo = the term at lo + Σ from lo + 1, with that end in normal form."""
-    start = ctx.normalize(whole.lo + 1)
-    raw, rest = (whole.between(end, whole.hi) for end in start.conclusion.args)
-    if from_parts:
-        convert(ctx, ctx.prove(Defined(rest)), Defined(raw), [start])
-    split = ctx.by(rules.splitting, whole, whole.lo, from_parts)
-    return convert(ctx, split, Eq(whole, whole.between(whole.lo, whole.lo) + rest), [start])
 
 
 def _finite(ctx: Context, whole: Sum) -> Sum:
@@ -197,3 +173,63 @@ def single_terms(ctx: Context, view: tuple[Sum, list[Expr]]) -> Iterator[Theorem
             for lo, hi in ((whole.lo, index - 1), (index + 1, whole.hi)):
                 if theorem := attempt(ctx.by, rules.positivity, whole.between(lo, hi), False):
                     yield theorem
+
+
+@decides(Relation, rank=58)
+def by_one_term(ctx: Context, goal: Relation) -> Theorem | None:
+    """Gather the sums over one range. If no term is then negative, drop all the terms but one."""
+    sums = [atom for atom in atoms(goal.rhs) if isinstance(atom, Sum) and atom.hi is not oo]
+    if goal.op not in ("<", "<=") or not sums or len({whole.args[1:] for whole in sums}) > 1:
+        return None
+    parts = separate(goal.rhs, lambda part: part in sums)
+    if any(part is not ONE and part not in sums for _, part in parts):
+        return None
+    inner, k = inside(ctx, sums[0])
+    body = total(weight * part.at(k) for weight, part in parts if part is not ONE)
+    merged = sums[0].over(k, body).core
+    inner.prove(body >= 0)
+
+    def keeping(index: Expr) -> Theorem:
+        ranges = ((merged.lo, index - 1), (index + 1, merged.hi))
+        before, after = (ctx.by(rules.positivity, merged.between(*r), False) for r in ranges)
+        dropped = before.conclusion.rhs + after.conclusion.rhs
+        kept = ctx.prove(Relation(0, goal.op, ctx.value(goal.rhs - dropped)))
+        whole = dropped + kept.conclusion.rhs
+        known = [theorem.conclusion for theorem in (before, after, kept)]
+        signed = ctx.by(rules.rule_of_signs, Relation(0, goal.op, whole), whole, known)
+        return by_signs_of(ctx, signed, goal)
+
+    named = sorted((v for v in ctx.mentioned | goal.free if v.integer), key=lambda v: v.name)
+    indices = dict.fromkeys([*named, merged.lo, merged.hi])
+    with ctx.search.at_most(1, "one term", goal):
+        return first_success(
+            keeping, (i for i in indices if plainly(ctx, merged.lo <= i, i <= merged.hi))
+        )
+
+
+@bounds(Sum, rank=60)
+def within_a_known_length(ctx: Context, whole: Sum) -> Iterator[Theorem]:
+    """With a given number of classes their total is written out, so no longer sum is in view."""
+    ends = known_bounds(ctx, whole.hi, 1) if whole.hi is not oo else []
+    longer: list[Expr] = [
+        whole.between(whole.lo, end) for end in ends if isinstance(end, Number) and is_integer(end)
+    ]
+    yield from nested_ranges(ctx, (whole, longer))
+
+
+@proves(Relation, rank=95)
+def by_induction_on_the_length(ctx: Context, goal: Relation) -> Theorem | None:
+    """A last resort, for a whole claim about sums that end at a symbol."""
+    if len(ctx.search.stack) > 1 or goal.op == "!=":
+        return None
+    ends = [part.hi for part in subterms(goal) if isinstance(part, Sum) and part.hi is not oo]
+    lengths = dict.fromkeys(atom for end in ends if not end.loose for atom in atoms(end))
+    if len(lengths) != 1:
+        return None
+    (length,) = lengths
+    start = next((n for n in (1, 0) if plainly(ctx, length >= n)), None)
+    if start is None or ctx.value(length) is not length:
+        return None
+    k = ctx.fresh(goal, integer=True)
+    shorter = for_all(k, among(start, k, length), replace(goal, {length: k})).core
+    return ctx.apply(by_induction(ctx, shorter), length)
