@@ -20,5 +20,6 @@ PAPER = Paper(
         Section("What anticipation gains", anticipation),
         Section("Errata", errata),
     ),
+    figures="figures",
     order=1,
 )

@@ -3,7 +3,9 @@
 from __future__ import annotations
 
 import io
+import logging
 import math
+import re
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass
 from typing import TYPE_CHECKING, Any, Literal
@@ -75,15 +77,32 @@ class Figure:
 
     def render(self, format: Literal["pdf", "svg"]) -> bytes:
         """The same bytes on every run, whatever the user's matplotlib settings."""
-        from matplotlib import figure, rcsetup, style
+        from matplotlib import figure, rcsetup, style, text
 
+        logging.getLogger("fontTools").setLevel(logging.ERROR)  # it remarks on the fonts' dates
         cycle = rcsetup.cycler(color=COLOURS, linestyle=_DASHES)
         with style.context(["default", {**_STYLE, "axes.prop_cycle": cycle}]):
             canvas = figure.Figure(figsize=SIZE, layout="constrained")
             self.draw(canvas.add_subplot())
+            for label in canvas.findobj(text.Text):
+                label.set_text(_in_one_font(label.get_text()))
             output = io.BytesIO()
             canvas.savefig(output, format=format, metadata=_NO_DATE[format])
         return output.getvalue()
+
+    def inline_svg(self, prefix: str) -> str:
+        """As an element of an HTML page: with no style sheet, and with ids that have a prefix."""
+        svg = self.render("svg").decode()
+        svg = re.sub(r"<defs>\s*<style.*?</defs>", "", svg[svg.index("<svg") :], flags=re.DOTALL)
+        svg = re.sub(r' xmlns(:\w+)?="[^"]*"', "", svg).replace("xlink:href", "href")
+        return re.sub(r'( id="|href="#|url\(#)', rf"\g<1>{prefix}-", svg)
+
+
+def _in_one_font(label: str) -> str:
+    """Computer Modern's text font has ASCII alone, so other characters are set as mathematics."""
+    parts = label.split("$")
+    parts[::2] = [re.sub(r"[^ -~\n]+|[<>|]", r"$\g<0>$", part) for part in parts[::2]]
+    return "$".join(parts).replace("$$", "")
 
 
 def curve(
@@ -107,8 +126,7 @@ def curve(
         except (ArithmeticError, ValueError):
             return math.nan
 
-    each = numpy.vectorize(at, otypes=[float])
-    return lambda points: each(points) if numpy.ndim(points) else at(points)
+    return lambda points: numpy.array([*map(at, points)]) if numpy.ndim(points) else at(points)
 
 
 def _value(term: Expr, given: dict[Any, Any]) -> float:

@@ -50,7 +50,7 @@ def _uses_e(part: Term) -> bool:
 def marked(term: Term, setter: Typesetter, style: int = DISPLAY) -> str:
     """The LaTeX of a term that `with_names` has named, with marks where a row may end."""
     if isinstance(term, Formula):
-        tex = "".join(_piece(piece, setter, style) for piece in sentence(term))
+        tex = "".join(piece_to_latex(piece, setter, style) for piece in sentence(term))
         return re.sub(r",\s*,", ",", tex)
     if isinstance(term, Lambda):
         variables = variables_of(term)
@@ -61,7 +61,7 @@ def marked(term: Term, setter: Typesetter, style: int = DISPLAY) -> str:
     return setter.expression(term, style)
 
 
-def _piece(piece: Piece, setter: Typesetter, style: int) -> str:
+def piece_to_latex(piece: Piece, setter: Typesetter, style: int) -> str:
     match piece:
         case str():
             return _words(piece)

@@ -1,0 +1,155 @@
+"""`conserva report`: typeset each paper or file as LaTeX, PDF and HTML."""
+
+from __future__ import annotations
+
+import sys
+from collections.abc import Collection, Iterator, Sequence
+from dataclasses import replace
+from importlib import import_module
+from pathlib import Path
+from typing import TYPE_CHECKING
+
+import click
+
+from conserva.cli import output
+from conserva.cli.typesetting import gather, notation_option, templates_option
+from conserva.errors import ConservaError, InputError
+from conserva.files import write_atomically
+
+if TYPE_CHECKING:
+    from conserva.engine.derivation import Paper
+    from conserva.rendering.figures import Figure
+    from conserva.rendering.material import Evidence, Material
+    from conserva.rendering.report import Report
+    from conserva.rendering.templating import Templates
+
+FORMATS = ("tex", "html", "pdf")
+
+
+@click.command()
+@click.argument("targets", nargs=-1, metavar="[TARGET]...")
+@click.option("--out", default="reports", show_default=True, metavar="DIR", help="Where to write.")
+@click.option(
+    "--format",
+    "formats",
+    type=click.Choice(FORMATS),
+    multiple=True,
+    help="May be repeated. By default tex and html, and pdf if TeX is installed.",
+)
+@templates_option
+@notation_option
+@click.option(
+    "--simulation/--no-simulation",
+    default=True,
+    help="Whether to hold the cited facts against simulation, which takes some seconds.",
+)
+def report(
+    targets: tuple[str, ...],
+    out: str,
+    formats: tuple[str, ...],
+    templates: str | None,
+    notation: str | None,
+    simulation: bool,
+) -> None:
+    """Write one report for each paper or file; with no TARGET, for the whole library."""
+    from conserva.rendering import pdf
+    from conserva.rendering.notation import Notation
+    from conserva.rendering.report import compose
+    from conserva.rendering.templating import Templates
+
+    folder, filler = Path(out), Templates(templates)
+    chosen = Notation.load(notation) if notation else None
+    wanted = {*(formats or FORMATS)}
+    lacks_tex = "pdf" in wanted and not pdf.has_tex()
+    if "pdf" in wanted:
+        wanted = wanted | {"tex"} if not lacks_tex else wanted - {"pdf"} | {"tex"}
+    if folder.exists() and not folder.is_dir():
+        raise InputError(f"cannot write to {out}: it is not a directory")
+    materials = gather(targets)
+    _require_own_files(materials, folder, targets)
+    evidence = _evidence(materials) if simulation else []
+    folder.mkdir(parents=True, exist_ok=True)
+    for material in materials:
+        composed = compose(_completed(material, evidence), chosen)
+        for path in _write(composed, folder, wanted, filler):
+            click.echo(path)
+    if lacks_tex and formats:
+        raise ConservaError(pdf.HOW_TO_GET_TEX)
+    if lacks_tex:
+        click.echo(pdf.HOW_TO_GET_TEX, err=True)
+    results = [result for material in materials for result in material.results]
+    for result in results:
+        if not result.succeeded:
+            click.echo(output.heading(result), err=True)
+    sys.exit(output.exit_status(results))
+
+
+def _require_own_files(materials: Sequence[Material], folder: Path, targets: Sequence[str]) -> None:
+    keys = [material.paper.key for material in materials]
+    for key in keys:
+        path = folder / f"{key}.tex"
+        if keys.count(key) > 1:
+            raise InputError(f"two targets would both be written to {path}; report them apart")
+        if path.exists() and any(Path(t).exists() and path.samefile(t) for t in targets):
+            raise InputError(f"the report would replace {path}; choose another --out")
+
+
+def _evidence(materials: Sequence[Material]) -> list[Evidence]:
+    from conserva.queueing.facts import FACTS
+    from conserva.rendering.material import Evidence
+    from conserva.simulation import agreement_table
+
+    ids = [id for id in FACTS if any(id in material.cited for material in materials)]
+    rows = []
+    with output.progress("Simulating", len(ids)) as advance:
+        for id in ids:
+            (outcome,) = agreement_table([id])
+            if outcome.comparisons:
+                worst = outcome.worst
+                numbers = (worst.op, worst.lhs, worst.rhs, worst.margin, outcome.jobs)
+                rows.append(Evidence(id, outcome.finding, outcome.part, *numbers))
+            else:
+                rows.append(Evidence(id, outcome.reason))
+            advance()
+    return rows
+
+
+def _completed(material: Material, evidence: Sequence[Evidence]) -> Material:
+    from conserva.checking import witness
+
+    proved = [each for each in material.results if each.verdict in ("proved", "conditional")]
+    found = {each.id: witness(each) for each in proved if each.hypotheses}
+    return replace(material, figures=_figures(material.paper), witnesses=found, evidence=evidence)
+
+
+def _figures(paper: Paper) -> Sequence[Figure]:
+    if not paper.figures or not paper.sections:
+        return ()
+    package = paper.sections[0].module.__package__
+    try:
+        return import_module(f"{package}.{paper.figures}" if package else paper.figures).FIGURES
+    except (ImportError, AttributeError) as error:
+        raise InputError(f"the figures of {paper.key} cannot be loaded: {error}") from None
+
+
+def _write(
+    report: Report, folder: Path, formats: Collection[str], filler: Templates
+) -> Iterator[Path]:
+    from conserva.rendering import pdf
+
+    def written(name: str, content: str | bytes) -> Path:
+        write_atomically(folder / name, content)
+        return folder / name
+
+    if "html" in formats:
+        yield written(
+            f"{report.key}.html", filler.html("report.html", report.notation, report=report)
+        )
+    if "tex" in formats:
+        tex = filler.latex("report.tex", report=report)
+        figures = {plate.file: plate.figure.render("pdf") for plate in report.figures}
+        for name, content in figures.items():
+            written(name, content)
+        yield (source := written(f"{report.key}.tex", tex))
+        if "pdf" in formats:
+            yield written(f"{report.key}.pdf", pdf.typeset(str(source), tex, figures).pdf)

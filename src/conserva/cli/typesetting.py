@@ -1,0 +1,66 @@
+"""What `report` and `export` share: their options, and gathering what is to be typeset."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+from typing import TYPE_CHECKING
+
+import click
+
+from conserva.cli import output
+
+if TYPE_CHECKING:
+    from conserva.library import Writeup
+    from conserva.records import Fact, Result
+    from conserva.rendering.material import Material
+
+notation_option = click.option(
+    "--notation", metavar="FILE.toml", help="Write symbols as this file says; see docs/latex.md."
+)
+templates_option = click.option(
+    "--templates",
+    type=click.Path(exists=True, file_okay=False),
+    help="Use the templates in this directory in place of the built-in ones of their names.",
+)
+
+
+def gather(targets: Sequence[str]) -> list[Material]:
+    """Settle the targets, and look up all that their results cite."""
+    from conserva import library
+    from conserva.rendering.material import Material
+
+    with output.keeping_output_clean():
+        # Results are kept once proved. A user's file is left out here, so that it runs only once.
+        named = [target for target in targets if not library.is_file(target)]
+        selections = library.select(named) if named or not targets else []
+        derivations = [each for selection in selections for each in selection.derivations]
+        with output.progress("Proving", len(derivations)) as advance:
+            for derivation in derivations:
+                library.settle(derivation)
+                advance()
+        writeups = library.documents(targets)
+        return [Material(each.paper, each.parts, _cited(each)) for each in writeups]
+
+
+def _cited(writeup: Writeup) -> dict[str, Result | Fact]:
+    from conserva import library
+    from conserva.engine.derivation import Derivation
+    from conserva.errors import InputError
+    from conserva.queueing.facts import FACTS
+    from conserva.records import Fact
+
+    results = writeup.results
+    given = {
+        law.id: law for each in results for law in each.lemmas if isinstance(law, Fact | Derivation)
+    }
+    given |= {each.id: each for each in writeup.paper.derivations}
+    wanted = {id for each in results for id in (*each.cites, *each.rests_on, each.correction)}
+    wanted -= {"", *(each.id for each in results)}
+    found: dict[str, Result | Fact] = {id: FACTS[id] for id in FACTS if id in wanted}
+    for id in sorted(wanted - set(found)):
+        try:
+            law = given.get(id) or library.cited(id)
+        except InputError:
+            continue  # a claim of the same file, or what a user's own import rests on
+        found[id] = law if isinstance(law, Fact) else library.settle(law)
+    return found

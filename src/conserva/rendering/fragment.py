@@ -1,0 +1,123 @@
+"""Results as a fragment for an author's own paper, which names nothing outside itself."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
+
+from conserva.records import Citation, Fact, Result
+from conserva.rendering.bibliography import Bibliography, Work
+from conserva.rendering.displays import displayed, formula_block, parts_of
+from conserva.rendering.entries import Author, Entry, equation_labels, kind_of
+from conserva.rendering.glossary import Definitions
+from conserva.rendering.hypotheses import Conditions
+from conserva.rendering.line_breaking import Page
+from conserva.rendering.material import Material
+from conserva.rendering.phrases import Display, Phrase, Ref, joined, label_for, prose
+from conserva.terms.text import to_text
+
+BARE = ("equation", "align")  # environments that hold the formulas alone
+
+
+@dataclass(frozen=True)
+class Item:
+    """An entry, the environment that it is set in, and its formulas without any words."""
+
+    entry: Entry
+    environment: str
+    formulas: Display | None
+    note: Phrase  # its title and source
+
+    @property
+    def is_bare(self) -> bool:
+        return self.environment in BARE
+
+    @property
+    def comment(self) -> str:
+        """Its id and verdict; for bare formulas also the hypotheses, which they do not show."""
+        lines = [f"{self.entry.id}: {self.entry.verdict}"]
+        if self.is_bare and (result := self.entry.result):
+            context = (result.single_class, result.discipline)
+            lines += [f"  if {to_text(each.formula, *context)}" for each in result.hypotheses]
+        return "\n% ".join(ascii(line)[1:-1] for line in lines)
+
+
+@dataclass(frozen=True)
+class Fragment:
+    items: Sequence[Item]
+    macros: str
+    works: Sequence[Work]
+
+    @property
+    def environments(self) -> list[str]:
+        """Those that the document must have, or the fragment declare."""
+        return sorted({item.environment for item in self.items} - set(BARE))
+
+    @property
+    def bibtex(self) -> str:
+        return "\n".join(work.bibtex + "\n" for work in self.works)
+
+
+def compose(
+    materials: Sequence[Material], page: Page, steps: bool, environment: str = ""
+) -> Fragment:
+    """With no `environment`, each result gets that of its kind: theorem, lemma, claim and so on."""
+    bibliography = Bibliography()
+    results = {each.id: each for material in materials for each in material.results}
+    known: dict[str, Result | Fact] = {id: each for m in materials for id, each in m.cited.items()}
+    known |= results
+    bare = environment in BARE
+
+    def ref(result: Result) -> Ref:
+        kind = environment if environment and result.verdict == "proved" else kind_of(result)
+        return Ref(label_for("thm", result.id), "", kind.capitalize())
+
+    def refer(id: str) -> Phrase:
+        if id in results:
+            return (Ref(label_for("eq", id), "") if bare else ref(results[id]),)
+        return _by_source(known[id], bibliography) if id in known else ()
+
+    def cite(citation: Citation) -> Phrase:
+        return bibliography.cite(citation) if steps or not bare else ()
+
+    items = []
+    for material in materials:
+        own = replace(page, notation=material.notation(page.notation))
+        for result in material.results:
+            author = Author(own, Conditions(), Definitions(tabulated=False), cite, refer)
+            corrected = known.get(result.correction)
+            entry = author.result(
+                result, ref(result), steps, corrected if isinstance(corrected, Result) else None
+            )
+            name = (
+                environment
+                if environment and result.verdict == "proved"
+                else entry.ref.kind.lower()
+            )
+            items.append(
+                Item(entry, name, _formulas(result, author.page_for(result)), _note(entry))
+            )
+    return Fragment(items, page.notation.definitions(override=False), bibliography.works)
+
+
+def _note(entry: Entry) -> Phrase:
+    return joined(filter(None, [(entry.title,) if entry.title else (), entry.source]), " ")
+
+
+def _by_source(cited: Result | Fact, bibliography: Bibliography) -> Phrase:
+    """What is outside the fragment is named by where it was published, or else by its title."""
+    source = next(iter(cited.sources), None) if isinstance(cited, Fact) else cited.source
+    if source is None:
+        return prose(cited.title or cited.id)
+    citation = bibliography.cite(source)
+    return citation if source.place else (*prose(cited.title), "\u00a0", *citation)
+
+
+def _formulas(result: Result, page: Page) -> Display | None:
+    if result.statement is None:
+        return None
+    parts = parts_of(result.statement)
+    numbers = equation_labels(result.id, len(parts))
+    return displayed(
+        [formula_block(p, page, Ref(n, "")) for p, n in zip(parts, numbers, strict=True)], ""
+    )

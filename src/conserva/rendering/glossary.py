@@ -1,0 +1,157 @@
+"""The symbols that a page uses: their meanings, and the definitions of its abbreviations."""
+
+from __future__ import annotations
+
+import re
+from collections.abc import Iterable, Iterator, Sequence
+from dataclasses import dataclass, replace
+
+from conserva.queueing.symbols import j, service_law
+from conserva.rendering.displays import displayed, formula_block, inline, is_short
+from conserva.rendering.line_breaking import Page
+from conserva.rendering.phrases import Phrase, listed, prose
+from conserva.terms import (
+    ONE,
+    Binder,
+    Builtin,
+    Call,
+    Eq,
+    Expr,
+    Formula,
+    Named,
+    Number,
+    Signature,
+    Stieltjes,
+    Term,
+    Var,
+    tail,
+)
+from conserva.terms.layout import GENERIC_DISCIPLINE, class_of
+from conserva.terms.naming import MODEL_PREFIX, variables_of, with_names
+
+_TAIL = Signature("q.Fbar", "ca", meaning="probability that a service time exceeds x")
+
+
+@dataclass(frozen=True)
+class Symbol:
+    """A row of the table of notation. `definition` is the body of one of the model's names."""
+
+    symbol: Phrase
+    meaning: Phrase
+    definition: Phrase
+
+
+def symbols_in(terms: Iterable[Term]) -> Iterator[Expr]:
+    """Each unknown, abbreviation and tail as it is printed, and those in the definitions too."""
+    seen: set[Term] = set()
+    pending = [with_names(term) for term in terms][::-1]
+    while pending:
+        part = pending.pop()
+        if part in seen:
+            continue
+        seen.add(part)
+        inside = list(part.args)
+        if isinstance(part, Call | Named) or (isinstance(part, Builtin) and part.label == "tail"):
+            yield part
+        if isinstance(part, Named):
+            inside[0] = with_names(part.body)
+        elif isinstance(part, Binder):
+            variables = variables_of(part)
+            inside[: part.scoped] = [part.at(*variables, part=n) for n in range(part.scoped)]
+        if isinstance(part, Stieltjes) and class_of(part.law) is not None:
+            inside.append(tail(part.law, Var("x")))
+        pending += reversed(inside)
+
+
+def _arguments(symbol: Expr) -> tuple[Expr, ...]:
+    return symbol.arguments if isinstance(symbol, Named) else symbol.args
+
+
+def _roles(symbol: Expr) -> Iterator[tuple[str, Expr]]:
+    return zip(symbol.label.roles, _arguments(symbol), strict=True)
+
+
+def _plainness(symbol: Expr) -> tuple[int, bool]:
+    """Distinct variables as its arguments make the best instance to show."""
+    variables = {argument for argument in _arguments(symbol) if isinstance(argument, Var)}
+    return len(variables), all(
+        v.name == "x" for v in variables if not v.integer and v is not GENERIC_DISCIPLINE
+    )
+
+
+def _page_for(symbol: Expr, page: Page) -> Page:
+    return replace(page, discipline=next((a for role, a in _roles(symbol) if role == "d"), None))
+
+
+def _is_modelled(symbol: Expr) -> bool:
+    return symbol.label.name.startswith(MODEL_PREFIX)
+
+
+def notation_table(terms: Iterable[Term], page: Page) -> list[Symbol]:
+    """The symbols that have a meaning: Latin letters and then Greek, in alphabetical order."""
+    found: dict[Signature, list[Expr]] = {}
+    for symbol in symbols_in(terms):
+        found.setdefault(_TAIL if isinstance(symbol, Builtin) else symbol.label, []).append(symbol)
+    rows = [_row(label, each, page) for label, each in found.items() if label.meaning]
+    return sorted(rows, key=_alphabetical)
+
+
+def _row(signature: Signature, instances: Sequence[Expr], page: Page) -> Symbol:
+    index = ONE if page.single_class else j
+    meaning = prose(signature.meaning)
+    if signature is _TAIL:
+        return Symbol(inline(tail(service_law(index), Var("x")), page), meaning, ())
+    symbol = max(instances, key=_plainness)
+    if isinstance(symbol, Call):
+        usual = {"c": index, "d": GENERIC_DISCIPLINE}
+        order = Var("n") if "^{#1}" in signature.tex else Var("x")
+        plain = (usual.get(r) or (order if isinstance(a, Number) else a) for r, a in _roles(symbol))
+        symbol = symbol.with_args(tuple(plain))
+    page = _page_for(symbol, page)
+    defined = isinstance(symbol, Named) and _is_modelled(symbol) and is_short(symbol.body, page)
+    return Symbol(inline(symbol, page), meaning, inline(symbol.args[0], page) if defined else ())
+
+
+def _alphabetical(row: Symbol) -> tuple[bool, str, str]:
+    tex = getattr(row.symbol[0], "tex", "")
+    letters = re.sub(
+        r"\\(mathbb\{.\}|mathrm\{Var\}|math[a-z]+|bar|tilde|hat|overline)|[ {}\[(]", "", tex
+    )
+    return letters.startswith("\\"), letters.lower(), tex
+
+
+class Definitions:
+    """Defines each abbreviation where it is first used, unless the table of notation does."""
+
+    def __init__(self, tabulated: bool) -> None:
+        self._tabulated = tabulated
+        self._in_force: dict[Signature, Expr] = {}
+
+    def new_in(self, terms: Iterable[Term], page: Page) -> list[Formula]:
+        """The equations that define the abbreviations in these terms which are not yet known."""
+        found: dict[Signature, list[Named]] = {}
+        for symbol in symbols_in(terms):
+            if isinstance(symbol, Named) and not self._is_tabulated(symbol, page):
+                found.setdefault(symbol.label, []).append(symbol)
+        equations: list[Formula] = []
+        for signature, instances in found.items():
+            symbol = max(instances, key=_plainness)
+            known = self._in_force.get(signature)
+            redefined = known is not None and not signature.roles and known.core is not symbol.core
+            if (known is None or redefined) and inline(symbol, page) != inline(symbol.body, page):
+                self._in_force[signature] = symbol
+                equations.append(Eq(symbol, symbol.body))
+        return equations
+
+    def _is_tabulated(self, symbol: Named, page: Page) -> bool:
+        listed_there = self._tabulated and _is_modelled(symbol) and bool(symbol.label.meaning)
+        return listed_there and is_short(symbol.body, _page_for(symbol, page))
+
+
+def defining(lead: str, equations: Sequence[Formula], page: Page) -> Phrase:
+    """ "where a = …", as the end of a sentence."""
+    if not equations:
+        return ()
+    if all(is_short(each, page) for each in equations):
+        return (f"{lead} ", *listed([inline(each, page) for each in equations]), ".")
+    return (lead, displayed([formula_block(each, page) for each in equations]))

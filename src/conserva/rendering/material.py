@@ -1,0 +1,56 @@
+"""What the commands hand over to be typeset."""
+
+from __future__ import annotations
+
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, field, replace
+from typing import Protocol
+
+from conserva.engine.derivation import Paper
+from conserva.records import Example, Fact, Result
+from conserva.rendering.figures import Figure
+from conserva.rendering.notation import Notation
+
+
+class Part(Protocol):
+    @property
+    def title(self) -> str: ...
+    @property
+    def introduction(self) -> str: ...
+    @property
+    def results(self) -> Sequence[Result]: ...
+
+
+@dataclass(frozen=True)
+class Evidence:
+    """One relation of a cited fact, held against simulation; with no `op`, it was not tested."""
+
+    fact: str
+    finding: str  # "agrees", "disagrees", or why it was not tested
+    clause: str = ""
+    op: str = ""
+    lhs: float = 0.0
+    rhs: float = 0.0
+    margin: float = 0.0
+    jobs: int = 0
+
+
+@dataclass(frozen=True)
+class Material:
+    """A paper's results by section. `cited` has the facts and other results that they name."""
+
+    paper: Paper
+    parts: Sequence[Part]
+    cited: Mapping[str, Result | Fact] = field(default_factory=dict)
+    figures: Sequence[Figure] = ()
+    witnesses: Mapping[str, Example] = field(default_factory=dict)
+    evidence: Sequence[Evidence] = ()
+
+    @property
+    def results(self) -> list[Result]:
+        return [result for part in self.parts for result in part.results]
+
+    def notation(self, chosen: Notation | None) -> Notation:
+        """The paper's own symbols, except where the user has chosen others."""
+        chosen = chosen or Notation()
+        return replace(chosen, symbols={**dict(self.paper.symbols), **chosen.symbols})

@@ -1,0 +1,251 @@
+"""A paper's report, put together in no format. docs/latex.md lists what the templates get."""
+
+from __future__ import annotations
+
+import re
+from collections import Counter
+from collections.abc import Iterator, Mapping, Sequence
+from dataclasses import dataclass, replace
+
+from conserva.records import Fact, Result
+from conserva.rendering import examples
+from conserva.rendering.bibliography import Bibliography, Work
+from conserva.rendering.entries import Author, Entry, kind_of, shown_terms
+from conserva.rendering.figures import Figure
+from conserva.rendering.glossary import Definitions, Symbol, notation_table
+from conserva.rendering.graph import Graph, dependency_graph
+from conserva.rendering.hypotheses import Condition, Conditions, number_of_classes
+from conserva.rendering.latex import RELATIONS
+from conserva.rendering.line_breaking import Page
+from conserva.rendering.material import Evidence, Material
+from conserva.rendering.notation import Notation
+from conserva.rendering.phrases import Math, Phrase, Ref, joined, label_for, listed, prose
+from conserva.terms import Term
+
+TEXT_WIDTH, DISPLAY_INDENT, LIST_INDENT = 440.0, 20.0, 32.0  # points, as templates/preamble.tex
+FIRST_SECTION = 2  # the setting comes before the results
+
+
+@dataclass(frozen=True)
+class Plate:
+    """A figure with its number, and the name of its file beside the LaTeX."""
+
+    figure: Figure
+    ref: Ref
+    file: str
+    caption: Phrase
+
+    @property
+    def svg(self) -> str:
+        return self.figure.inline_svg(f"figure{self.ref.number}")
+
+
+@dataclass(frozen=True)
+class Section:
+    number: int
+    title: str
+    introduction: Phrase
+    entries: tuple[Entry, ...]
+
+    @property
+    def bookmark(self) -> str:
+        """The title as far as a PDF's outline can have it."""
+        return re.sub(r"[^\w ,.:;/()'-]", " ", self.title, flags=re.ASCII)
+
+
+@dataclass(frozen=True)
+class Witness:
+    results: Phrase
+    values: Phrase
+
+
+@dataclass(frozen=True)
+class Agreement:
+    fact: Ref
+    title: str
+    evidence: Evidence
+    numbers: tuple[Math, ...]  # left side, relation, right side, margin; none if it was not tested
+
+
+@dataclass(frozen=True)
+class Report:
+    key: str
+    title: str
+    abstract: Phrase
+    sources: Phrase
+    summary: Phrase
+    graph: Graph | None
+    symbols: Sequence[Symbol]
+    conditions: Sequence[Condition]
+    facts: Sequence[Entry]
+    quoted: Sequence[Entry]
+    sections: Sequence[Section]
+    figures: Sequence[Plate]
+    witnesses: Sequence[Witness]
+    agreement: Sequence[Agreement]
+    works: Sequence[Work]
+    notation: Notation
+
+    @property
+    def simulated_jobs(self) -> str:
+        return f"{max((row.evidence.jobs for row in self.agreement), default=0):,}"
+
+
+def compose(material: Material, notation: Notation | None = None) -> Report:
+    paper, results = material.paper, material.results
+    facts, quoted = _facts(material), _quoted(material)
+    refs = _numbered(material, facts, quoted)
+    single = all(each.single_class for each in (*quoted, *results)) and not _has_classes(facts)
+    page = Page(TEXT_WIDTH - DISPLAY_INDENT, 10, material.notation(notation), single)
+    bibliography, conditions = (
+        Bibliography(),
+        Conditions(replace(page, width=page.width - LIST_INDENT)),
+    )
+    sources = listed([bibliography.cite(each.at()) for each in paper.sources])
+
+    def refer(id: str) -> Phrase:
+        return (refs[id],) if id in refs else ()
+
+    author = Author(page, conditions, Definitions(tabulated=True), bibliography.cite, refer)
+    fact_entries = [author.fact(each, refs[each.id]) for each in facts]
+    quoted_entries = [author.result(each, refs[each.id], steps=False) for each in quoted]
+    known = {each.id: each for each in (*quoted, *results)}
+    sections = []
+    for number, part in enumerate(material.parts, FIRST_SECTION):
+        entries = [
+            author.result(r, refs[r.id], True, known.get(r.correction)) for r in part.results
+        ]
+        introduction = joined(
+            filter(None, [prose(part.introduction), _versions(part.results, bibliography)]), " "
+        )
+        sections.append(Section(number, part.title, introduction, tuple(entries)))
+    graph = dependency_graph(results, quoted, refs, TEXT_WIDTH)
+    return Report(
+        paper.key,
+        paper.title,
+        prose(paper.abstract),
+        sources,
+        _summary(results),
+        graph,
+        notation_table(_terms(facts, quoted, results), page),
+        conditions.named,
+        fact_entries,
+        quoted_entries,
+        sections,
+        _plates(material, first=2 if graph else 1),
+        _witnesses(material, refs, page),
+        [
+            _agreement(row, refs[f.id], f)
+            for f in facts
+            for row in material.evidence
+            if row.fact == f.id
+        ],
+        bibliography.works,
+        page.notation,
+    )
+
+
+def _facts(material: Material) -> list[Fact]:
+    """The facts that the results rest on, cut down to the clauses that their proofs cite."""
+    results = material.results
+    used = {formula for each in results if each.theorem for _, formula in each.theorem.facts}
+    wanted = {id for each in results for id in each.rests_on}
+    facts = [each for id, each in material.cited.items() if isinstance(each, Fact) and id in wanted]
+    return [
+        replace(f, clauses=tuple(c for c in f.clauses if c.formula.core in used) or f.clauses)
+        for f in facts
+    ]
+
+
+def _quoted(material: Material) -> list[Result]:
+    """The results that are used or named here, and derived in another report."""
+    own = {each.id for each in material.results}
+    wanted = {id for each in material.results for id in (*each.cites, each.correction)} - own
+    return [
+        each for id, each in material.cited.items() if isinstance(each, Result) and id in wanted
+    ]
+
+
+def _has_classes(facts: Sequence[Fact]) -> bool:
+    clauses = (clause for fact in facts for clause in fact.clauses if clause.hypotheses)
+    return any(number_of_classes(clause.hypotheses) != 1 for clause in clauses)
+
+
+def _numbered(
+    material: Material, facts: Sequence[Fact], quoted: Sequence[Result]
+) -> dict[str, Ref]:
+    refs = {f.id: Ref(label_for("fact", f.id), str(n), "Fact") for n, f in enumerate(facts, 1)}
+    groups = [quoted, *(part.results for part in material.parts)]
+    for section, results in enumerate(groups, FIRST_SECTION - 1):
+        for n, each in enumerate(results, 1):
+            refs[each.id] = Ref(label_for("thm", each.id), f"{section}.{n}", kind_of(each))
+    return refs
+
+
+def _terms(
+    facts: Sequence[Fact], quoted: Sequence[Result], results: Sequence[Result]
+) -> Iterator[Term]:
+    for clause in (clause for fact in facts for clause in fact.clauses):
+        yield from (*(each.formula for each in clause.hypotheses), clause.statement)
+    for each in quoted:
+        yield from shown_terms(each, steps=False)
+    for each in results:
+        yield from shown_terms(each)
+
+
+def _versions(results: Sequence[Result], bibliography: Bibliography) -> Phrase:
+    works = dict.fromkeys(r.source.reference for r in results if r.correction and r.source)
+    if not works:
+        return ()
+    named = listed([bibliography.cite(work.at()) for work in works])
+    versions = "the versions named in " if len(works) > 1 else "the version named in "
+    return ("The errata refer to ", versions, *named, "; other versions may differ.")
+
+
+def _summary(results: Sequence[Result]) -> Phrase:
+    """How many statements have each verdict."""
+    words = {
+        "proved": "proved",
+        "conditional": "proved under open conditions",
+        "numeric": "computed numerically",
+        "misprint": "refuted as printed",
+        "refuted": "refuted",
+        "unknown": "not settled",
+    }
+    tally = Counter("misprint" if r.correction and r.succeeded else r.verdict for r in results)
+    parts = [f"{n} {'is' if n == 1 else 'are'} {words[key]}" for key in words if (n := tally[key])]
+    if len(results) < 2:
+        return (f"Its one statement{parts[0][1:]}.",) if parts else ("It has no statement.",)
+    if len(parts) == 1:
+        return (f"All its {len(results)} statements are{parts[0].partition(' are')[2]}.",)
+    return (f"Of its {len(results)} statements, ", *listed([(part,) for part in parts]), ".")
+
+
+def _plates(material: Material, first: int) -> list[Plate]:
+    figures = [f for result in material.results for f in material.figures if f.after == result.id]
+    plates = []
+    for number, figure in enumerate(figures, first):
+        file = re.sub(r"[^A-Za-z0-9_-]", "-", f"{material.paper.key}-{figure.name}") + ".pdf"
+        ref = Ref(label_for("fig", figure.name), str(number), "Figure")
+        plates.append(Plate(figure, ref, file, prose(figure.caption)))
+    return plates
+
+
+def _witnesses(material: Material, refs: Mapping[str, Ref], page: Page) -> list[Witness]:
+    """One row for each instance, with the numbers of the results whose hypotheses it meets."""
+    rows: dict[Phrase, list[Phrase]] = {}
+    for result in material.results:
+        example = material.witnesses.get(result.id)
+        if example and example.values:
+            bare = replace(refs[result.id], bare=True)
+            rows.setdefault(examples.values(example, page), []).append((bare,))
+    return [Witness(joined(numbers), values) for values, numbers in rows.items()]
+
+
+def _agreement(evidence: Evidence, ref: Ref, fact: Fact) -> Agreement:
+    if not evidence.op:
+        return Agreement(ref, fact.title, evidence, ())
+    left, right = (f"{value:.3f}" for value in (evidence.lhs, evidence.rhs))
+    numbers = (left, RELATIONS[evidence.op], right, f"{max(evidence.margin, 0.001):.3f}")
+    title = f"{fact.title}: {evidence.clause.replace('_', ' ')}"
+    return Agreement(ref, title, evidence, tuple(map(Math, numbers)))
