@@ -21,5 +21,6 @@ PAPER = Paper(
         Section("Control problems", applications),
         Section("Errata", errata),
     ),
+    figures="figures",
     order=4,
 )

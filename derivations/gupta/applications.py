@@ -19,6 +19,8 @@ from conserva.derive import (
     solve,
     within,
 )
+from conserva.engine.polynomials import divided, on
+from conserva.families import in_factors
 from conserva.queueing.facts.blind import delta_transform, fairness, variance_bounds
 from conserva.queueing.references import GUPTA
 from conserva.queueing.symbols import FCFS, LCFS, Delta, unfairness
@@ -72,6 +74,12 @@ def variance_ends(proof: Proof) -> Statement:
     return And(*moments)
 
 
+def _gamma_once(term: Expr) -> Expr:
+    """(aγ + b)/(cγ + d) as a constant and a proper fraction."""
+    parts = divided(term, on(gamma))
+    return term if parts is None else in_factors(parts[1]) + in_factors(parts[0])
+
+
 @result("gupta.p1", "The least variance above a bound", GUPTA.at("§V-A"))
 def p1(proof: Proof) -> Statement:
     """Problem P1 minimizes Var[W] subject to Var[W] ≥ γ, over all blind disciplines. Above the
@@ -89,9 +97,8 @@ def p1(proof: Proof) -> Statement:
     proof.use(variance_ends)
     proof.context.prove(interior)
     with proof.given([], among(least, gamma, greatest)):
-        tight = solve(
-            proof, Eq(mixed.wait_variance, gamma), delta, delta_range, delta_moments, optimum
-        )
+        equation = Eq(mixed.wait_variance, gamma)
+        tight = solve(proof, equation, delta, delta_range, delta_moments, optimum, _gamma_once)
     return And(infeasible, slack, Implies(among(least, gamma, greatest), tight.statement), interior)
 
 

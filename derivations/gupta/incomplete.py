@@ -35,15 +35,15 @@ delta_RAP = define(
 )
 
 
-def _two_level_delta(p: Expr, load: Expr) -> Expr:
+def _share_of_lcfs(p: Expr, load: Expr) -> Expr:
     below = 1 - 2 * p * load - p**2 * load + 3 * p**2 * load**2 - p**2 * load**3
-    return 1 - p * (1 - p) * (1 - p * load**2) / below
+    return p * (1 - p) * (1 - p * load**2) / below
 
 
 delta_2lp = define(
     "delta_2lp",
     "aa",
-    _two_level_delta,
+    lambda p, load: 1 - _share_of_lcfs(p, load),
     tex=r"\delta_{\mathrm{2lp}}(#1, #2)",
     meaning="the δ with the second moment of two-level priority",
 )
@@ -117,7 +117,8 @@ def two_level(proof: Proof) -> Statement:
 def delta_two_level(proof: Proof) -> Statement:
     """With p = 0 or p = 1 there is one level, and δ = 1 as for FCFS."""
     proof.assume(*mm1, share_range)
-    return delta_of(proof, TwoLevel(p), by=two_level, name=delta_2lp(p, rho)).statement
+    solution = delta_of(proof, TwoLevel(p), by=two_level, name=delta_2lp(p, rho))
+    return And(Eq(1 - delta_2lp(p, rho), _share_of_lcfs(p, rho)), solution.statement)
 
 
 @result("gupta.delta_two_level_half", "Two equal levels", GUPTA.at("(7), Remark 3"))

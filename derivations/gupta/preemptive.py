@@ -67,6 +67,7 @@ def delta_ps(proof: Proof) -> Statement:
     proof.have(alike, by=ps_variance, show=False)
     solution = delta_of(proof, PS, by=ps_variance, name=delta_PS(rho), response=True)
     return And(
+        Eq(delta_PS(rho), 1 - 1 / (rho * (3 - rho))),
         solution.statement,
         alike,
         delta_PS(rho) < 1,

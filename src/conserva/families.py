@@ -7,13 +7,15 @@ from __future__ import annotations
 
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
+from fractions import Fraction
 from functools import cached_property
 from itertools import count
+from math import lcm
 from typing import Any
 
 from conserva.engine.context import Context, Unproved, attempt
 from conserva.engine.equality import chain, convert, flip, restate
-from conserva.engine.polynomials import factored, factorization, linear_in, on
+from conserva.engine.polynomials import factorization, linear_in, monomial_term, on, terms_of
 from conserva.engine.proof import Proof, Support
 from conserva.engine.steps import StepFailed, prove_step
 from conserva.engine.tactics.equations import eliminations
@@ -40,6 +42,7 @@ from conserva.terms import (
     Implies,
     Lambda,
     Ne,
+    Number,
     Operand,
     Relation,
     Term,
@@ -54,6 +57,17 @@ from conserva.terms import (
 )
 
 _job = Queue(1)[1]
+
+
+def in_factors(term: Expr) -> Expr:
+    """A term in normal form as a product of polynomials with whole coefficients."""
+    constant, factors = factorization(term)
+    whole = []
+    for factor, power in factors:
+        scale = lcm(*(value.denominator for value in terms_of(factor).values()))
+        whole.append((normal(scale * factor), power))
+        constant *= Fraction(scale) ** -power
+    return monomial_term(whole, constant)
 
 
 @dataclass(frozen=True)
@@ -71,7 +85,7 @@ def solve(
     region: Formula = TRUE,
     by: Support = (),
     name: Expr | None = None,
-    write: Callable[[Expr], Expr] = factored,
+    write: Callable[[Expr], Expr] = in_factors,
 ) -> Solution:
     """Find the one value of the unknown that meets the equation, and prove that there is no other.
 
@@ -100,7 +114,7 @@ def solve(
     laws = [there.apply(_for_all(unknown, region, theorem), shown) for _, theorem in sides]
     exists = convert(there, prove_step(there, substitute(plain, at_value), []), met, laws)
     if there is proof.context:
-        parts += [met] if region is TRUE else [inside, met]
+        parts += [met] if region is TRUE or isinstance(shown, Number) else [inside, met]
     else:
         there.remember(discharge(inside.core, exists))
         parts.append(Implies(inside, met))
@@ -126,7 +140,7 @@ def _root(ctx: Context, equation: Relation, unknown: Var) -> Expr | None:
     if len(moving) > 1:
         moving = [factor for factor in moving if not ctx.holds(Ne(factor, 0))]
     line = linear_in(moving[0], unknown, on(unknown)) if len(moving) == 1 else None
-    return normal(-line[1] / line[0]) if line else None
+    return normal(-line[1] / line[0]) if line and ctx.holds(Ne(line[0], 0)) else None
 
 
 def delta_of(
@@ -150,7 +164,9 @@ def delta_of(
 
 def _by_load(term: Expr) -> Expr:
     load = Var(f"{ENGINE_MARK}load")
-    return substitute(factored(normal(replace(term, {_job.lam: load * _job.mu}))), {load: _job.rho})
+    return substitute(
+        in_factors(normal(replace(term, {_job.lam: load * _job.mu}))), {load: _job.rho}
+    )
 
 
 def sweeps(
@@ -296,7 +312,7 @@ def _spelled_out(proof: Proof, term: Expr, by: Support, show: bool = True) -> tu
 
 
 def _simplified(proof: Proof, term: Expr) -> Expr:
-    return proof.tidy(factored(_explicit(proof.context, proof.simplify(term))))
+    return proof.tidy(in_factors(_explicit(proof.context, proof.simplify(term))))
 
 
 def _explicit(ctx: Context, term: Expr) -> Expr:

@@ -6,6 +6,7 @@ from collections.abc import Iterator
 
 from conserva.engine.context import Context, Unproved, attempt
 from conserva.engine.equality import convert
+from conserva.engine.knowledge import Known
 from conserva.engine.tactics.facts import (
     Sign,
     digest,
@@ -35,6 +36,11 @@ def is_quantifier_free(goal: Formula) -> bool:
     return isinstance(goal, Relation)
 
 
+def is_uniqueness(known: Known) -> bool:
+    """Whether it says "any x such that … is a". That fits every term, and is of use for few."""
+    return known.statement.op == "=" and known.statement.lhs in known.variables
+
+
 def _sides(goal: Formula) -> list[Expr]:
     if isinstance(goal, Relation):
         return list(goal.args)
@@ -55,6 +61,8 @@ def by_real_arithmetic(ctx: Context, goal: Formula) -> Theorem | None:
     in_view = list(dict.fromkeys(atom for side in _sides(plain) for atom in atoms(side)))
     if len(in_view) > MAX_ATOMS:
         return None
+    radicands = [atom.args[0] for atom in in_view if is_sqrt(atom)]
+    in_view = list(dict.fromkeys([*in_view, *(atom for term in radicands for atom in atoms(term))]))
     tried = None
     for facts in _widening(ctx, in_view, everything=goal is FALSE):
         theorems = [fact.theorem for fact in facts] + _meanings(ctx, _atoms_of(facts, in_view))
@@ -74,7 +82,7 @@ def _widening(ctx: Context, in_view: list[Expr], everything: bool) -> Iterator[l
         fact
         for test in (is_inequality, is_equation, is_disequation)
         for known in ctx.select(test)
-        if not known.is_definition and worth_trying(ctx, known)
+        if not (known.is_definition or is_uniqueness(known)) and worth_trying(ctx, known)
         for fact in instances(ctx, known, in_view)
     ]
     for _ in range(2):

@@ -24,7 +24,7 @@ from conserva.engine.polynomials import (
 )
 from conserva.engine.tactics.facts import bounds, relates
 from conserva.engine.tactics.normal_form import defines, simplifies
-from conserva.engine.tactics.regrouping import is_sqrt
+from conserva.engine.tactics.regrouping import is_exp, is_sqrt
 from conserva.engine.tactics.signs import NEGATIVE, POSITIVE, plainly, signs_of
 from conserva.kernel import Theorem, discharge, generalize, rules
 from conserva.kernel.rational import normal, power
@@ -249,6 +249,8 @@ def _root(ctx: Context, radicand: Expr) -> Theorem | None:
     """Bring squares out: √(a²b) = |a|·√b."""
     if radicand is ZERO:
         return ctx.table("power_of_zero", Fraction(1, 2))
+    if is_exp(radicand):
+        return ctx.table("exp_power", radicand.args[0], Fraction(1, 2))
     constant, factors = factorization(radicand)
     size = _positive_factors(ctx, Number(abs(constant))) or []
     outside = [(base, count // 2) for base, count in (*size, *factors) if count // 2]

@@ -3,12 +3,12 @@
 from __future__ import annotations
 
 from collections.abc import Iterator
-from functools import partial
 
 from conserva.engine.context import Context, attempt
 from conserva.engine.equality import convert
 from conserva.engine.matching import has_binder
 from conserva.engine.polynomials import as_fraction, linear_in, replace_atoms, terms_of
+from conserva.engine.tactics.arithmetic import is_uniqueness
 from conserva.engine.tactics.facts import Sign, as_sign, instances, is_equation, worth_trying
 from conserva.engine.tactics.relations import decides
 from conserva.engine.tactics.signs import by_signs, plainly
@@ -17,6 +17,7 @@ from conserva.kernel.rational import atoms, normal
 from conserva.terms import ZERO, Eq, Expr, Mul, Ne, Number, Pow, Relation, subterms
 
 MAX_EQUATIONS = 40
+MAX_NESTING = 3
 
 
 class Elimination:
@@ -70,8 +71,9 @@ def _equations(ctx: Context, gap: Expr) -> Iterator[Sign]:
     """The known equations that are linked to the gap through shared atoms, newest first."""
     linked, waiting = dict.fromkeys(atoms(gap)), []
     seen = {ZERO}
+    usable = [k for k in ctx.select(is_equation) if worth_trying(ctx, k) and not is_uniqueness(k)]
     for _ in range(2):
-        for known in filter(partial(worth_trying, ctx), ctx.select(is_equation)):
+        for known in usable:
             for fact in instances(ctx, known, list(linked)):
                 if fact.gap not in seen:
                     seen.add(fact.gap)
@@ -98,8 +100,10 @@ def eliminations(ctx: Context, gap: Expr) -> Iterator[Theorem]:
 def by_elimination(ctx: Context, goal: Relation) -> Theorem | None:
     if isinstance(goal.rhs, Number):
         return None
-    for equation in eliminations(ctx, goal.rhs):
-        left = equation.conclusion.rhs
-        if (goal.op != "=" or left is ZERO) and (theorem := by_signs(ctx, left, goal.op)):
-            return convert(ctx, theorem, goal, [equation])
+    # Solving an equation asks whether a slope is 0, which may come back to this equation.
+    with ctx.search.at_most(MAX_NESTING, "elimination", goal):
+        for equation in eliminations(ctx, goal.rhs):
+            left = equation.conclusion.rhs
+            if (goal.op != "=" or left is ZERO) and (theorem := by_signs(ctx, left, goal.op)):
+                return convert(ctx, theorem, goal, [equation])
     return None

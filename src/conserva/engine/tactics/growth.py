@@ -52,7 +52,7 @@ from conserva.terms import (
 )
 
 
-def _is_scale(atom: Expr, x: Var) -> bool:
+def is_scale(atom: Expr, x: Var) -> bool:
     """Whether an atom is one of those that are compared here, and not one with its own limit."""
     if is_exp(atom):
         return x in atom.free and power_times_exponential(atom, x) is not None
@@ -108,7 +108,7 @@ def of_a_monomial(ctx: Context, limit: Limit) -> Theorem | None:
         return ctx.table("atan_at_infinity")
     constant, factors = factorization(normal(body))
     moving = [factor for factor, _ in factors if x in factor.free]
-    if not all(_is_scale(atom, x) or (is_tail(atom) and atom.args[1] is x) for atom in moving):
+    if not all(is_scale(atom, x) or (is_tail(atom) and atom.args[1] is x) for atom in moving):
         return None
     found = _from_the_table(ctx, monomial_term(p for p in factors if p[0] in moving), x)
     if found is None:
@@ -168,7 +168,7 @@ def by_dominant_terms(ctx: Context, limit: Limit) -> Theorem | None:
 
 
 def _scales(polynomial: Expr, x: Var) -> list[Monomial]:
-    found = [tuple(p for p in monomial if _is_scale(p[0], x)) for monomial in terms_of(polynomial)]
+    found = [tuple(p for p in monomial if is_scale(p[0], x)) for monomial in terms_of(polynomial)]
     if any(is_tail(atom) for monomial in terms_of(polynomial) for atom, _ in monomial):
         found.insert(0, ())
     return list(dict.fromkeys(found))
@@ -188,7 +188,7 @@ def _scaled(close: Context, polynomial: Expr, scale: Monomial, x: Var) -> tuple[
     leaves, terms = [], []
     for monomial, coefficient in terms_of(polynomial).items():
         powers = dict(multiply(monomial, scale, -1))
-        growing = [(atom, n) for atom, n in powers.items() if _is_scale(atom, x)]
+        growing = [(atom, n) for atom, n in powers.items() if is_scale(atom, x)]
         tails = [atom for atom in powers if is_tail(atom) and atom.args[1] is x]
         # A tail is spent on each power of x that would otherwise grow.
         if tails and powers.get(x, 0) > 0:
@@ -200,7 +200,7 @@ def _scaled(close: Context, polynomial: Expr, scale: Monomial, x: Var) -> tuple[
         else:
             parts = []
         parts += [close.value(monomial_term(growing))] if growing else []
-        steady = [(atom, n) for atom, n in powers.items() if n and not _is_scale(atom, x)]
+        steady = [(atom, n) for atom, n in powers.items() if n and not is_scale(atom, x)]
         leaves += [leaf for leaf in (*parts, *(atom for atom, _ in steady)) if x in leaf.free]
         terms.append(monomial_term([*((part, 1) for part in parts), *steady], coefficient))
     return total(terms), list(dict.fromkeys(leaves))

@@ -76,29 +76,43 @@ def marks(ctx: Context, limit: Limit) -> Iterator[Expr]:
         yield from (arg for arg in others if arg.free and plainly(ctx, side * (arg - point) > 0))
     else:
         yield from (ZERO, Number(-side))
-    roots = _roots(body, x)
+    lines = _critical_lines(body, x)
     if not is_finite(point):
+        roots = [offset / slope for slope, offset in lines]
         yield from [normal(-side * (1 + sum(root**2 for root in roots)))] if roots else []
-        return
-    gaps = [g for root in roots if (g := attempt(ctx.value, side * (root - point))) is not None]
-    gaps = [gap if plainly(ctx, gap > 0) else Abs(gap) for gap in gaps if gap is not ZERO]
-    gaps = [gap for gap in gaps if ctx.holds(gap > 0)]
-    if gaps:
-        yield point + side * reduce(Min, gaps)
+    elif gaps := [gap for line in lines if (gap := _clearance(ctx, limit, *line)) is not None]:
+        yield point + side * reduce(Min, dict.fromkeys(gaps))
 
 
-def _roots(body: Expr, x: Var) -> list[Expr]:
-    """Where a linear factor of a denominator, a radicand or the like changes its sign."""
-    critical = []
+def _clearance(ctx: Context, limit: Limit, slope: Expr, offset: Expr) -> Expr | None:
+    """A distance from the point within which a linear factor keeps its sign, if it could change."""
+    height = attempt(ctx.value, slope * limit.point + offset)
+    if height is None or height is ZERO:
+        return None
+    gap = attempt(ctx.value, -limit.side * height / slope)
+    if gap is not None and plainly(ctx, gap < 0):
+        return None
+    if gap is None:
+        gap = Abs(height) / (1 + slope**2)
+    elif not plainly(ctx, gap > 0):
+        gap = Abs(gap)
+    return gap if ctx.holds(gap > 0) else None
+
+
+def _critical_lines(body: Expr, x: Var) -> list[tuple[Expr, Expr]]:
+    """The linear factors of denominators, radicands and the like, as slope and offset."""
+    critical, inner = [], []
     for part in subterms(body):
         if x in part.free and not part.loose:
             if isinstance(part, Pow) and not (is_arithmetic(part) and part.exponent.label > 0):
                 critical.append(part.base)
             elif part.label in ("log", "Abs", "Min", "Max"):
                 critical.append(part.args[0] - (*part.args, ZERO)[1])
+            elif isinstance(part, Derivative) and part.point is x:
+                inner += _critical_lines(part.at(x), x)
     values = [value for term in critical if (value := attempt(normal, term))]
     lines = [linear_in(f, x, on(x)) for value in values for f, _ in factorization(value)[1]]
-    return list(dict.fromkeys(normal(-line[1] / line[0]) for line in lines if line))
+    return [line for line in dict.fromkeys([*lines, *inner]) if line]
 
 
 def eventually(
@@ -124,13 +138,12 @@ def _leaves(term: Expr, x: Var, finite: bool, top: bool = True) -> Iterator[Expr
     """The parts whose limits the laws start from. At ∞ that is any part that has a limit."""
     if x not in term.free or (term is x and finite):
         return
-    if not is_elementary(term) or (not top and not is_arithmetic(term) and not finite):
-        yield term
-    elif (
-        not top
-        and isinstance(term, Pow)
-        and (not is_arithmetic(term) or (term.base is x and not finite))
-    ):
+    if isinstance(term, Pow) and not is_arithmetic(term):
+        is_leaf = not top
+    else:
+        is_power_of_x = isinstance(term, Pow) and term.base is x
+        is_leaf = not top and not finite and (is_power_of_x or not is_arithmetic(term))
+    if is_leaf or not is_elementary(term):
         yield term
     else:
         for arg in term.args:
@@ -141,11 +154,13 @@ def _leaves(term: Expr, x: Var, finite: bool, top: bool = True) -> Iterator[Expr
 def by_the_limit_laws(ctx: Context, limit: Limit) -> Theorem | None:
     x, body = opened(ctx, limit)
     leaves = list(dict.fromkeys(_leaves(body, x, is_finite(limit.point))))
-    if body in leaves or x in leaves:
+    if body in leaves:
         return None
-    if not is_finite(limit.point) and not is_arithmetic(body) and x in body.free:
-        leaves = [arg for arg in body.args if x in arg.free]
-    return by_laws(ctx, limit, leaves)
+    if is_arithmetic(body) or body is x or x not in body.free:
+        return None if x in leaves else by_laws(ctx, limit, leaves)
+    direct = attempt(by_laws, ctx, limit, leaves) if is_finite(limit.point) else None
+    arguments = [arg for arg in body.args if x in arg.free]
+    return direct or (None if x in arguments else by_laws(ctx, limit, arguments))
 
 
 @simplifies(Limit, rank=15)
@@ -202,9 +217,9 @@ def of_a_continuous_function(ctx: Context, limit: Limit) -> Theorem | None:
         return ctx.by(rules.limit_by_continuity, outer, inner, ctx.value(inner), mark)
 
     for outer, paths in options:
-        if len(paths) == 1:
-            if found := first_success(lambda m: through(outer, paths[0], m), marks(ctx, limit)):  # noqa: B023
-                return found
+        starts = marks(ctx, limit) if len(paths) == 1 else ()
+        if found := first_success(partial(through, outer, paths[0]), starts):
+            return found
     if not is_finite(limit.point) or is_sqrt(body):
         return None
 
@@ -350,7 +365,8 @@ def moved_to_infinity(ctx: Context, limit: Limit) -> Theorem | None:
     if not (singular and limit.side and is_finite(limit.point)):
         return None
     outer = Limit(limit.at(limit.point + limit.side / x), x, oo).core
-    return substitute_in_limit(ctx, limit, outer, limit.side / (x - limit.point))
+    with ctx.search.at_most(1, "moved to infinity", limit):
+        return substitute_in_limit(ctx, limit, outer, limit.side / (x - limit.point))
 
 
 @simplifies(Limit, rank=80)
