@@ -3,7 +3,7 @@
 from conserva.derive import Paper, Section
 from conserva.queueing.references import AVRACHENKOV
 
-from . import asymptote, comparison, equations, ordering, two_classes
+from . import asymptote, comparison, equations, example, ordering, two_classes
 
 PAPER = Paper(
     "dps",
@@ -20,6 +20,8 @@ PAPER = Paper(
         Section("The asymptote", asymptote),
         Section("Comparison with processor sharing", comparison),
         Section("Two exponential classes", two_classes),
+        Section("The example", example),
     ),
+    figures="figures",
     order=3,
 )

@@ -11,6 +11,7 @@ from conserva.derive import (
     Limit,
     Operand,
     Proof,
+    Queue,
     Statement,
     Var,
     among,
@@ -32,6 +33,7 @@ from conserva.queueing.facts.dps import (
     convolution,
     dps_equations,
     dps_growth,
+    jobs_found,
     psi,
     q,
 )
@@ -39,7 +41,6 @@ from conserva.queueing.references import AVRACHENKOV
 
 from .equations import (
     a_renewal,
-    b_equation,
     kernel_mass,
     kernel_moment,
     regular,
@@ -85,7 +86,7 @@ def a_integral(proof: Proof) -> Statement:
     moment = (
         proof.calc(area(beyond))
         .eq(area(u * Psi(u), u), "Tonelli", by=fubini)
-        .eq(scaled_moments / 2, by=kernel_moment)
+        .eq(q.total(lambda c: c.lam * E(c.X**2) / (2 * c.g)), by=kernel_moment)
     )
     (
         proof.calc(area(excess(t)))
@@ -127,6 +128,12 @@ def b_integral(proof: Proof) -> Statement:
     proof.assume(*SECOND_MOMENTS)
     use_lemma1(proof)
     proof.use(dps_growth["b_integrable"])
+    with proof.given(t, t > 0):
+        (
+            proof.calc(b(t))
+            .eq(jobs_found + convolution(b), by=dps_equations["b"])
+            .eq(q.total(found_in) + convolution(b), by=dps_equations["slope"])
+        )
     product = integrate_convolution(proof, b)
     found = (
         proof.calc(area(q.total(found_in)))
@@ -136,7 +143,7 @@ def b_integral(proof: Proof) -> Statement:
     )
     (
         proof.calc(area(b(t)))
-        .eq(area(q.total(found_in) + convolution(b)), by=b_equation)
+        .eq(area(q.total(found_in) + convolution(b)))
         .eq(area(q.total(found_in)) + area(convolution(b)))
         .eq(
             second_moments / (2 * (1 - q.rho)) + q.rho * area(b(t)),
@@ -154,8 +161,8 @@ def bias_limit(c: JobClass) -> Expr:
     return Limit(c.T(t) - t / (1 - q.rho), t, oo)
 
 
-def bias_formula(c: JobClass) -> Expr:
-    return q.total(lambda other: share_of_bias(c, other)) / scale
+def bias_formula(q: Queue, c: JobClass) -> Expr:
+    return q.total(lambda other: share_of_bias(c, other)) / (2 * (1 - q.rho) ** 2)
 
 
 @result("dps.bias", "The bias of the asymptote", AVRACHENKOV.at("Theorem 3"))
@@ -172,7 +179,7 @@ def bias(proof: Proof) -> Statement:
             by=dps_equations["response"],
         )
         .eq(c.g * area(excess(x), x) + area(b(x), x), "both integrals converge")
-        .eq(bias_formula(c), by=[a_integral, b_integral])
+        .eq(bias_formula(q, c), by=[a_integral, b_integral])
     )
 
 
@@ -194,9 +201,9 @@ def bias_sign(proof: Proof) -> Statement:
     proof.assume(*SECOND_MOMENTS, among(1, k, q.M))
     heaviest, lightest = q.each(lambda o: o.g <= c.g), q.each(lambda o: o.g >= c.g)
     with proof.given([], heaviest):
-        proof.calc(bias_limit(c)).eq(bias_formula(c), by=bias).le(0, "no term is positive")
+        proof.calc(bias_limit(c)).eq(bias_formula(q, c), by=bias).le(0, "no term is positive")
     with proof.given([], lightest):
-        proof.calc(bias_limit(c)).eq(bias_formula(c), by=bias).ge(0, "no term is negative")
+        proof.calc(bias_limit(c)).eq(bias_formula(q, c), by=bias).ge(0, "no term is negative")
     return And(
         Implies(heaviest, bias_limit(c) <= 0),
         Implies(lightest, bias_limit(c) >= 0),

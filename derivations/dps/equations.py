@@ -99,7 +99,7 @@ def a_bounds(proof: Proof) -> Statement:
     """As a rises, the convolution can be bounded on both sides by values of a itself."""
     proof.assume(*FIRST_MOMENTS, t >= 0)
     proof.use(a_renewal)
-    above = (
+    (
         proof.calc(a(t))
         .eq(1 + Integral(a(t - u) * Psi(u), (u, 0, t)), by=dps_equations["a"])
         .le(1 + Integral(a(t) * Psi(u), (u, 0, t)), "a rises")
@@ -193,10 +193,14 @@ def contraction(proof: Proof) -> Statement:
             "put u for t + u and for t − u",
         ).eq(q.rho, by=kernel_mass)
     with proof.given([B, d, t], And(two_functions, t >= 0)):
-        proof.calc(spread(apart)).le(spread(lambda _: d)).eq(q.rho * d)
-        proof.calc(spread(apart)).ge(spread(lambda _: -d)).eq(-q.rho * d)
-        proof.have(Eq(spread(beta) - spread(gamma), spread(apart)), show=False)
-        closer = among(-q.rho * d, spread(beta) - spread(gamma), q.rho * d)
+        difference = spread(beta) - spread(gamma)
+        lowest, highest = spread(lambda _: -d), spread(lambda _: d)
+        closer = among(-q.rho * d, difference, q.rho * d)
+        ends = And(Eq(lowest, -q.rho * d), Eq(highest, q.rho * d))
+        linear = Eq(difference, spread(apart))
+        proof.have(And(among(lowest, spread(apart), highest), ends, linear), show=False)
+        proof.calc(difference).eq(spread(apart)).le(highest, "Ψ is not negative").eq(q.rho * d)
+        proof.calc(difference).eq(spread(apart)).ge(lowest, "likewise").eq(-q.rho * d)
         proof.have(closer, show=False)
     proof.use(b_equation)
     law = at(banach, kappa=q.rho, C=weighted_load / (1 - q.rho), B=B)

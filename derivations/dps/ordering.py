@@ -55,7 +55,7 @@ def ordering(proof: Proof) -> Statement:
     """
     proof.assume(*FIRST_MOMENTS, *heavier)
     coupled = q.each(lambda c: among(0, fewer(j), more(j)))
-    load_one, load_two = (q.total(lambda c: c.g * count(j)) for count in (fewer, more))
+    load_one, load_two = q.total(lambda c: c.g * fewer(j)), q.total(lambda c: c.g * more(j))
     faster = q.each(lambda c: c.g / (light.g + load_one) >= c.g / (heavy.g + load_two))
     with proof.given([], coupled):
         proof.have(load_one <= load_two, "term by term")

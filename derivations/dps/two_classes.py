@@ -37,7 +37,9 @@ def two_class_means(proof: Proof) -> Statement:
 
 @result("dps.two_class_gap", "The gap for two classes", AVRACHENKOV.at("§VII"))
 def two_class_gap(proof: Proof) -> Statement:
-    """DPS does better than PS when the class of shorter jobs has the heavier weight. Condition 1 is not needed."""
+    """DPS does better than PS when the class of shorter jobs has the heavier weight.
+    Condition 1 is not needed.
+    """
     proof.assume(*hypotheses)
     proof.use(two_class_means)
     proof.have(D > 0, show=False)

@@ -102,7 +102,7 @@ def by_linearity(ctx: Context, whole: Aggregate) -> Theorem | None:
 
 
 def _gathered(ctx: Context, whole: Aggregate, pieces: Pieces) -> tuple[Expr, Aggregate]:
-    """Pieces that may converge only together as one, scaled so that doing it again changes nothing."""
+    """Pieces that may converge only together, as one that a second gathering leaves alone."""
     scale = pieces[0][0]
     if not (isinstance(scale, Number) or plainly(ctx, Ne(scale, 0))):
         scale = ONE
@@ -170,8 +170,9 @@ def signed_body(ctx: Context, whole: Aggregate) -> Iterator[Theorem]:
         stated = [atom for fact in stated_inequalities(ctx) for atom in atoms(fact.gap)]
         yield from nested_ranges(ctx, (whole, stated))
     elif whole.hi is not oo and not _is_convolution(whole):
-        if attempt(ctx.normalize, whole.between(whole.lo, oo)):
-            yield from part_of_whole(ctx, whole, whole.between(whole.lo, oo))
+        endless = whole.between(whole.lo, oo)
+        if attempt(ctx.normalize, endless):
+            yield from part_of_whole(ctx, whole, endless)
 
 
 def _is_convolution(whole: Aggregate) -> bool:
@@ -193,9 +194,10 @@ def nested_ranges(ctx: Context, view: tuple[Aggregate, list[Expr]]) -> Iterator[
     for other in dict.fromkeys(others):
         if not isinstance(other, type(whole)) or other is whole or whole.hi is oo:
             continue
-        if other.between(other.lo, whole.hi) is whole:
-            if other.hi is oo or plainly(ctx, whole.hi <= other.hi):
-                yield from part_of_whole(ctx, whole, other)
+        if other.between(other.lo, whole.hi) is not whole:
+            continue
+        if other.hi is oo or plainly(ctx, whole.hi <= other.hi):
+            yield from part_of_whole(ctx, whole, other)
 
 
 def part_of_whole(ctx: Context, part: Aggregate, larger: Aggregate) -> Iterator[Theorem]:

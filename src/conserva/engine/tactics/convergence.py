@@ -54,7 +54,7 @@ def _is_bounded(whole: Aggregate) -> bool:
 
 def compare(ctx: Context, whole: Aggregate, bound: Aggregate) -> Theorem:
     """`whole` converges, if `bound` does and its body is at least as large in size."""
-    inner, variable = inside(ctx, whole)
+    _, variable = inside(ctx, whole)
     negated = bound.over(variable, -bound.at(variable))
     combine(ctx, negated, [(Number(-1), bound)])
     return ctx.by(rules.comparison, whole, negated, bound)

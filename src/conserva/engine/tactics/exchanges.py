@@ -66,9 +66,9 @@ def exchanged(ctx: Context, whole: Aggregate) -> Theorem | None:
 def _exchange(ctx: Context, double: Aggregate, x: Var, u: Var) -> Theorem:
     nested = double.at(x)
     assert isinstance(nested, Aggregate)
-    if isinstance(double, Sum) and double.hi is not oo:
-        if theorem := attempt(ctx.by, rules.term_by_term, double):
-            return theorem
+    finite = isinstance(double, Sum) and double.hi is not oo
+    if finite and (theorem := attempt(ctx.by, rules.term_by_term, double)):
+        return theorem
     region, joint = ctx.assuming(And(in_range(double, x), in_range(nested, u))), nested.at(u)
 
     def within(bound: Expr) -> Theorem:

@@ -125,7 +125,7 @@ def at_a_kink(ctx: Context, whole: Aggregate) -> Theorem | None:
 @evaluates(Integral, rank=10)
 def euler_integral(ctx: Context, whole: Integral) -> Theorem | None:
     """∫₀^∞ xᵃ exp(−bx) dx = a!/bᵃ⁺¹."""
-    inner, x = inside(ctx, whole)
+    _, x = inside(ctx, whole)
     shape = power_times_exponential(whole.at(x), x)
     if whole.lo is not ZERO or whole.hi is not oo or shape is None or shape[1] is ZERO:
         return None
@@ -173,9 +173,9 @@ def by_antiderivative(ctx: Context, whole: Integral) -> Theorem | None:
         return None
     function = Lambda([x], primitive)
     windows = [(-oo, oo), (ZERO, oo)] if is_finite(whole.lo) and is_finite(whole.hi) else []
-    if windows and not (as_fraction(primitive)[1] or _has_unknowns(primitive, x)):
-        if plain := attempt(ctx.by, rules.fundamental_theorem, whole, function, -oo, oo):
-            return plain
+    entire = windows and not (as_fraction(primitive)[1] or _has_unknowns(primitive, x))
+    if entire and (plain := attempt(ctx.by, rules.fundamental_theorem, whole, function, -oo, oo)):
+        return plain
     theorem = attempt(ctx.by, rules.improper_fundamental_theorem, whole, function)
     return (
         theorem
@@ -228,7 +228,7 @@ def sum_outermost(ctx: Context, whole: Aggregate) -> Theorem | None:
 
 
 def change_linearly(ctx: Context, whole: Integral, slope: Expr, offset: Expr) -> Theorem | None:
-    """whole = the integral in y = slope·x + offset; either of them may be the one that converges."""
+    """whole = the integral in y = slope·x + offset; either may be the one known to converge."""
     rising = {POSITIVE: True, NEGATIVE: False}.get(signs_of(ctx, slope))
     if rising is None:
         return None

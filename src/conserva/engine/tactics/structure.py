@@ -23,7 +23,7 @@ from conserva.engine.tactics.relations import decides
 from conserva.engine.tactics.signs import by_signs, plainly
 from conserva.kernel import Theorem, rules
 from conserva.kernel.definedness import defined
-from conserva.kernel.rational import atoms, normal
+from conserva.kernel.rational import atoms, difference, normal
 from conserva.terms import (
     ONE,
     ZERO,
@@ -31,6 +31,7 @@ from conserva.terms import (
     Aggregate,
     Binder,
     Defined,
+    Derivative,
     Eq,
     Expr,
     Infinity,
@@ -58,18 +59,29 @@ def bodies_first(ctx: Context, goal: Relation) -> Theorem | None:
     lhs, rhs = goal.args
     if ctx.in_passing or lhs is rhs or not (isinstance(lhs, Binder) and _alike(lhs, rhs)):
         return None
-    if lhs.args[1:] != rhs.args[1:] or not any(ctx.recall(Defined(side)) for side in goal.args):
+    settled = goal.op != "=" or any(ctx.recall(Defined(side)) for side in goal.args)
+    if lhs.args[1:] != rhs.args[1:] or not settled:
         return None
     compare = part_by_part if goal.op == "=" else by_monotonicity
     return attempt(ctx.once, "bodies", goal, lambda: compare(ctx, goal))
 
 
+@proves(Relation, rank=13)
+def the_other_way_round(ctx: Context, goal: Relation) -> Theorem | None:
+    if goal.op != "=" or not has_binder(goal):
+        return None
+    known = look_up(ctx, Eq(goal.rhs, goal.lhs))
+    return known and flip(ctx, known)
+
+
 @proves(Relation, rank=14)
 def by_algebra_alone(ctx: Context, goal: Relation) -> Theorem | None:
     """Sides that differ by algebra, whose sums and integrals are already known to converge."""
-    if goal.op != "=" or not has_binder(goal) or normal(goal.lhs) is not normal(goal.rhs):
-        return None
     convergence = [c for c in defined(*goal.args) if isinstance(c, Defined)]
+    if goal.op != "=" or not any(isinstance(c.term, Integral) for c in convergence):
+        return None
+    if attempt(difference, *goal.args) is not ZERO:
+        return None
     if not all(look_up(ctx, condition) for condition in convergence):
         return None
     return ctx.by(rules.algebra, *goal.args)
@@ -81,10 +93,10 @@ def linearity_as_written(ctx: Context, goal: Relation) -> Theorem | None:
     whole, combination = goal.args if isinstance(goal.lhs, Aggregate) else goal.args[::-1]
     if goal.op != "=" or ctx.in_passing:
         return None
-    if not (isinstance(whole, Aggregate) and isinstance(combination, Add)):
+    if not (isinstance(whole, Aggregate) and isinstance(combination, Add | Mul)):
         return None
     pieces = []
-    for term in combination.args:
+    for term in combination.args if isinstance(combination, Add) else [combination]:
         factors = _factors(term)
         match [f for f in factors if type(f) is type(whole) and f.args[1:] == whole.args[1:]]:
             case [Aggregate() as part] if look_up(ctx, Defined(part)):
@@ -109,7 +121,7 @@ def part_by_part(ctx: Context, goal: Relation) -> Theorem | None:
     if goal.op != "=" or not _alike(lhs, rhs) or lhs is rhs:
         return None
     pairs = [(p, q) for p, q in zip(lhs.args, rhs.args, strict=True) if p is not q]
-    if isinstance(lhs, Binder):
+    if isinstance(lhs, Aggregate | Limit | Derivative):
         return _under_a_binder(ctx, lhs, rhs) if lhs.args[1:] == rhs.args[1:] else None
     if any(isinstance(part, Number | Infinity) for pair in pairs for part in pair):
         return None

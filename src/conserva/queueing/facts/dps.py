@@ -21,6 +21,7 @@ from conserva.terms import (
     Limit,
     Ne,
     Operand,
+    Or,
     Sum,
     Var,
     among,
@@ -31,6 +32,7 @@ from conserva.terms import (
     integers,
     oo,
     reals,
+    total,
 )
 
 t, u, x, y, kappa, C, B = reals("t u x y kappa C B")
@@ -182,17 +184,21 @@ def _amplitudes(c: JobClass) -> Formula:
     return for_all(j, among(1, j, modes), Eq(amplitude(c.index, j), residue))
 
 
-def linear_equation(queue: Queue, c: JobClass) -> Formula:
+def linear_equation(queue: Queue, c: JobClass, written_out: bool = False) -> Formula:
     """A class's row of the linear system for the mean response times."""
 
     def delay(other: JobClass) -> Expr:
         both = other.mean_response + c.mean_response
         return other.lam * other.g * both / (other.mu * other.g + c.mu * c.g)
 
-    return Eq(c.mean_response - queue.total(delay), 1 / c.mu)
+    if written_out and queue.classes:
+        delays = total(delay(queue[index + 1]) for index in range(queue.classes))
+    else:
+        delays = queue.total(delay)
+    return Eq(c.mean_response - delays, 1 / c.mu)
 
 
-_distinct = q.each(lambda c: for_all(i, among(1, i, j - 1), Ne(q[i].mu * q[i].g, c.mu * c.g)))
+_distinct = q.each(lambda c: q.each(lambda o: Or(Eq(i, j), Ne(o.mu * o.g, c.mu * c.g)), i))
 _is_root = And(decay(j) > 0, Eq(characteristic, 1))
 
 dps_exponential = Fact(
