@@ -1,0 +1,60 @@
+"""Claims settled with no proof written: proved, refuted by an instance, or left unknown."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator
+from typing import TYPE_CHECKING, Any
+
+if TYPE_CHECKING:
+    from conserva.reading import Document
+    from conserva.records import Example, Result
+
+__all__ = ["DEFAULT_TIMEOUT", "check", "check_document", "refute", "witness"]
+
+DEFAULT_TIMEOUT = 30.0
+
+
+def check(
+    claim: Any, given: str = "", *, timeout: float | None = DEFAULT_TIMEOUT, steps: bool = False
+) -> list[Result]:
+    """Settle claims, and give a result for each.
+
+        check("queue M/G/1\\nclaim U >= rho*E[X]/(2*(1 - rho))")
+        check("U = rho/(mu - lambda)", "queue M/M/1")
+        check(sympy.Eq(U, rho/(mu - lamda)), "queue M/M/1")
+
+    `claim` is the text of a claim file, one relation as text, a SymPy relation, a formula, or a
+    `Path`. An expression that is no relation is computed. `given` is claim-file text that stands
+    before it. `timeout` is in seconds for each claim, and `steps` asks for the proof's lines.
+    Bad input, and hypotheses that contradict each other, raise InputError.
+    """
+    from conserva.checking.posing import document_of
+
+    return list(check_document(document_of(claim, given), timeout, steps))
+
+
+def check_document(
+    document: Document, timeout: float | None = DEFAULT_TIMEOUT, steps: bool = True
+) -> Iterator[Result]:
+    """A result for each problem, in source order. Without `steps`, proofs have no lines."""
+    from conserva.checking.settling import results_of
+
+    return results_of(document, timeout, steps)
+
+
+def refute(result: Result, timeout: float | None = DEFAULT_TIMEOUT) -> Result:
+    """An `unknown` result as `refuted`, with its counterexample; or unchanged if none is found."""
+    from conserva.checking.refuter import Refuter
+    from conserva.checking.settling import guarded
+
+    if result.verdict != "unknown" or result.statement is None:
+        return result
+    outcome = guarded(result, timeout, lambda: Refuter(result).refuted() or result)
+    return outcome if outcome.verdict == "refuted" else result
+
+
+def witness(result: Result) -> Example | None:
+    """A concrete instance that meets all the result's hypotheses, if one is found."""
+    from conserva.checking import refuter
+
+    return refuter.witness(result)

@@ -1,0 +1,93 @@
+"""Settling a claim: a glance at one instance, a short search, the refuter, a long search."""
+
+from __future__ import annotations
+
+from dataclasses import replace
+
+from conserva.checking.constants import conjuncts, is_users
+from conserva.checking.proving import LONG_SEARCH, Attempt, hypothesis_sets
+from conserva.checking.refuter import Refuter
+from conserva.checking.wording import readable, say, simplest, size_of
+from conserva.engine.context import OutOfBudget
+from conserva.engine.steps import StepFailed
+from conserva.kernel.definedness import defined
+from conserva.records import Hypothesis, Result
+from conserva.terms import (
+    ENGINE_MARK,
+    FALSE,
+    ZERO,
+    Defined,
+    Expr,
+    Relation,
+    all_of,
+    subterms,
+)
+
+LONGEST_GOAL_SHOWN = 120
+
+_ABOUT_INFINITY = (
+    "oo is not a number, so no relation with it holds; "
+    "that a quantity grows without bound can be claimed of its reciprocal, which tends to 0"
+)
+
+
+def settle_claim(result: Result, narrate: bool) -> Result:
+    assert result.statement is not None
+    links = conjuncts([result.statement])
+    if any(FALSE in defined(*link.args) for link in links if isinstance(link, Relation)):
+        return replace(result, explanation=_ABOUT_INFINITY)
+    if refuted := Refuter(result).refuted(at_a_glance=True):
+        return refuted
+    attempts = []
+    for formulas in hypothesis_sets(result):
+        attempts.append(Attempt(result, formulas))
+        if proved := attempts[-1].run(narrate):
+            return proved
+    refuter = Refuter(result)
+    postponed = _with_open_conditions(result, narrate)
+    if refuted := None if postponed and _is_sound(postponed) else refuter.refuted():
+        return refuted
+    for position, attempt in enumerate(attempts):
+        if isinstance(attempt.failure, OutOfBudget):
+            attempts[position] = Attempt(result, attempt.formulas, LONG_SEARCH)
+            if proved := attempts[position].run(narrate):
+                return proved
+    if postponed and _is_sound(postponed):
+        return postponed
+    lines = [*_left_to_show(attempts[0].failure, result), refuter.impression]
+    return replace(result, explanation="\n".join(lines))
+
+
+def _with_open_conditions(result: Result, narrate: bool) -> Result | None:
+    """A proof that leaves open the convergence of what hangs on the user's own functions."""
+    assert result.statement is not None
+    if not any(map(is_users, subterms(result.statement.core))):
+        return None
+    return Attempt(result, hypothesis_sets(result)[0], may_postpone=True).run(narrate)
+
+
+def _is_sound(result: Result) -> bool:
+    """Whether the open conditions are worth stating: not known false, and not the claim itself."""
+    from conserva.checking.consistency import can_be_met
+
+    assert result.statement is not None
+    links = conjuncts([result.statement.core])
+    restated = any(condition in links for condition in result.open_conditions)
+    with_them = (*result.hypotheses, Hypothesis(all_of(result.open_conditions)))
+    return not restated and can_be_met(with_them, result.lemmas) is not False
+
+
+def _left_to_show(failure: StepFailed | OutOfBudget | None, result: Result) -> list[str]:
+    if not isinstance(failure, StepFailed):
+        return ["the search for a proof ran out of steps"]
+    goal, statement = failure.cause.goal, failure.statement
+    if failure.left_over not in (None, ZERO) and isinstance(statement, Relation):
+        assert failure.left_over is not None
+        goal = Relation(simplest(failure.left_over, result), statement.op, 0)
+    elif not goal.loose:
+        goal = readable(goal, result)
+    if goal.loose or size_of(goal) > LONGEST_GOAL_SHOWN:
+        return ["no proof was found"]
+    text = say(Defined(goal) if isinstance(goal, Expr) else goal, result)
+    local = any(variable.name.startswith(ENGINE_MARK) for variable in goal.free)
+    return [f"left to show: {text}" + (", throughout a range" if local else "")]

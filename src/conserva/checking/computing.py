@@ -1,0 +1,113 @@
+"""`compute`: a proved closed form, or else a number."""
+
+from __future__ import annotations
+
+import math
+from contextlib import suppress
+from dataclasses import replace
+from fractions import Fraction
+
+from conserva.checking.consistency import forced
+from conserva.checking.constants import has_outcome, is_elementary, parameters_in
+from conserva.checking.enclosure import Ball, Undefined, Unsettled, enclose, why_undefined
+from conserva.checking.estimates import approximate, as_floats
+from conserva.checking.evaluation import Effort, Evaluator
+from conserva.checking.instances import Instance
+from conserva.checking.lemmas import context_of
+from conserva.checking.proving import SHORT_SEARCH, Attempt
+from conserva.checking.wording import readable, say, simplest
+from conserva.engine.context import Context, OutOfBudget, Unproved, attempt, successes
+from conserva.engine.equality import chain
+from conserva.kernel import Theorem
+from conserva.kernel.rational import normal
+from conserva.records import Result
+from conserva.terms import Eq, Expr, Number, let
+
+MOST_CLASSES_PROVED = 6
+EVALUATION_STEPS = 20_000
+
+
+def settle_compute(result: Result, subject: Expr, narrate: bool) -> Result:
+    formulas = [each.formula for each in result.hypotheses]
+    instance, _ = forced(formulas)
+    evaluator = Evaluator(instance, lambda: _context(result, instance), Effort(EVALUATION_STEPS))
+    if (instance.classes or 0) > MOST_CLASSES_PROVED and has_outcome(subject.core):
+        from conserva.checking.linear_systems import through_linear_system
+
+        if found := through_linear_system(subject, result, evaluator):
+            return _numeric(result, subject, *as_floats(found[0]), rests_on=(found[1],))
+    search = Attempt(result, formulas, 3 * SHORT_SEARCH)
+    theorem, stuck = None, ""
+    try:
+        theorem = _closed_form(_knowing(search.ctx, instance), subject)
+    except Unproved as unproved:
+        if not unproved.goal.loose:
+            stuck = f"left to show: {say(readable(unproved.goal, result), result)}"
+    except OutOfBudget:
+        stuck = "the search ran out of steps"
+    form = theorem.conclusion.rhs if theorem else subject.core
+    if not (theorem and is_elementary(form)):
+        reduced = evaluator.reduce(form)
+        if number := approximate(reduced):
+            return _numeric(result, subject, *number, rests_on=_cited(result, theorem))
+        if reason := why_undefined(reduced):
+            return replace(result, explanation=f"it has no value: {reason}")
+    if theorem is None or has_outcome(form) or _is_no_progress(subject, form):
+        lines = ["no closed form was found, and not all that a number needs is fixed", stuck]
+        return replace(result, explanation="\n".join(filter(None, lines)))
+    shown = simplest(form, result)
+    if same := attempt(search.ctx.prove, Eq(form, shown)):
+        form, theorem = shown, chain(search.ctx, theorem, same)
+    value = (approximate(form.core) or (None,))[0]
+    solved = replace(result, statement=Eq(subject, form), value=value)
+    return search.concluded(solved, theorem, narrate)
+
+
+def _context(result: Result, instance: Instance) -> Context:
+    formulas = [each.formula for each in result.hypotheses]
+    return context_of([*formulas, *(Eq(*pair) for pair in instance.values.items())], result.lemmas)
+
+
+def _knowing(ctx: Context, instance: Instance) -> Context:
+    """With the value of each parameter that the hypotheses fix only indirectly, as by ρ = 1/2."""
+    indirect = [Eq(name, v) for name, v in instance.values.items() if ctx.value(name) is not v]
+    return ctx.knowing(*successes(ctx.prove, indirect))
+
+
+def _closed_form(ctx: Context, subject: Expr) -> Theorem:
+    from conserva.engine.solving import closed_form
+
+    theorem = closed_form(ctx, subject, lambda term: not has_outcome(term))
+    if parameters_in(theorem.conclusion.rhs):  # as when ρ is fixed, and λ and μ are not
+        number = closed_form(ctx, theorem.conclusion.rhs, lambda term: not parameters_in(term))
+        return chain(ctx, theorem, number)
+    return theorem
+
+
+def _is_no_progress(subject: Expr, form: Expr) -> bool:
+    return not is_elementary(form) and subject.scoped > 0 and normal(subject.core) is form
+
+
+def _cited(result: Result, theorem: Theorem | None) -> tuple[str, ...]:
+    from conserva.checking.lemmas import theorems_of
+
+    theorems = [theorem] if theorem else theorems_of(result.lemmas)
+    return tuple(sorted({name for each in theorems for name, _ in each.facts}))
+
+
+def _numeric(
+    result: Result, subject: Expr, value: float, error: float, rests_on: tuple[str, ...]
+) -> Result:
+    certain = int(math.log10(abs(value) / error)) if abs(value) > error > 0 else 1
+    text = f"{value:.{min(max(certain, 1), 10)}g}"
+    mantissa, _, exponent = text.partition("e")
+    tex = rf"{mantissa}\ldots" + (rf" \times 10^{{{int(exponent)}}}" if exponent else "")
+    shown = let("value", Number(Fraction(text)), text=text, tex=tex)
+    return replace(
+        result,
+        verdict="numeric",
+        statement=Eq(subject, shown),
+        value=value,
+        error=error,
+        rests_on=rests_on,
+    )

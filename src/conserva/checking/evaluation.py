@@ -1,0 +1,223 @@
+"""Values and truth at an instance. A counterexample or a witness rests on this module.
+
+The prover, knowing only the instance and the cited facts, removes the model's quantities and
+what calculus it can; exact or interval arithmetic does the rest.
+"""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass
+from functools import cached_property
+from itertools import pairwise
+from typing import Any, TypeVar
+
+from conserva.checking.constants import COMPARISONS, conjuncts, folded, is_elementary
+from conserva.checking.enclosure import Undefined, Unsettled, enclose, sign_of
+from conserva.checking.instances import Instance
+from conserva.checking.laws import Law, same_density
+from conserva.engine.context import Context, OutOfBudget, attempt
+from conserva.engine.equality import inside
+from conserva.queueing.model import Queue
+from conserva.terms import (
+    NEGATED,
+    TRUE,
+    ZERO,
+    Add,
+    And,
+    Aggregate,
+    Binder,
+    Builtin,
+    Defined,
+    Expr,
+    Formula,
+    HasDensity,
+    Implies,
+    Infinity,
+    Integral,
+    Max,
+    Min,
+    Mul,
+    Number,
+    Or,
+    Relation,
+    Stieltjes,
+    Sum,
+    is_finite,
+    oo,
+    subterms,
+    total,
+)
+
+T = TypeVar("T")
+
+STEPS_FOR_A_QUESTION = 2_500
+STEPS_FOR_A_QUADRATURE = 600
+
+
+@dataclass
+class Effort:
+    """The prover's steps that a search may still take: a count, so that verdicts repeat."""
+
+    left: int
+
+
+class Evaluator:
+    """`context` makes the prover's context. It is called only if the prover is needed."""
+
+    def __init__(self, instance: Instance, context: Callable[[], Context], effort: Effort) -> None:
+        self.instance, self._context, self.effort = instance, context, effort
+        self._reduced: dict[Expr, Expr] = {}
+
+    @cached_property
+    def ctx(self) -> Context:
+        return self._context()
+
+    def _ask(self, question: Callable[..., T], *arguments: Any) -> T | None:
+        search = self.ctx.search
+        allowed = search.budget = min(STEPS_FOR_A_QUESTION, self.effort.left)
+        try:
+            return attempt(question, *arguments)
+        except OutOfBudget:
+            return None
+        finally:
+            self.effort.left -= allowed - search.budget
+
+    def _proves(self, goal: Formula, ctx: Context | None = None) -> bool:
+        return self.effort.left > 0 and self._ask((ctx or self.ctx).prove, goal) is not None
+
+    def reduce(self, term: Expr) -> Expr:
+        """An equal term, as near to a closed form as it can be brought."""
+        term = self.instance.apply(term)
+        if is_elementary(term) or self.effort.left <= 0:
+            return self._reduced.get(term, term)
+        if term not in self._reduced:
+            self._reduced[term] = self.instance.apply(self._reduce(self.ctx, term))
+        return self._reduced[term]
+
+    def _reduce(self, ctx: Context, term: Expr) -> Expr:
+        from conserva.engine.solving import closed_form
+
+        if is_elementary(term):
+            return term
+        if theorem := self._ask(closed_form, ctx, term, is_elementary):
+            term = theorem.conclusion.rhs
+        match term:
+            case Stieltjes() if law := self.instance.law_named(term.law):
+                return self._against_density(ctx, term, law)
+            case Builtin("tail", (service, size)) if law := self.instance.law_named(service):
+                mass = Stieltjes(1, (ctx.fresh(term), 0, size), service).core
+                return 1 - self._against_density(ctx, mass, law)
+            case Integral() if len(pieces := self._smooth_pieces(term)) > 1:
+                return total(self._reduce(ctx, piece) for piece in pieces)
+            case Integral() | Sum():
+                return self._within(ctx, term)
+            case Binder():
+                return term
+        return term.with_args(tuple([self._reduce(ctx, arg) for arg in term.args]))
+
+    def _within(self, ctx: Context, whole: Aggregate) -> Expr:
+        """Reduce the ends and the body. Over a backward range the prover would assume a falsity."""
+        ends = [self._reduce(ctx, end) for end in (whole.lo, whole.hi)]
+        forwards = whole.lo is -oo or whole.hi is oo or self._proves(whole.lo <= whole.hi, ctx)
+        if forwards:
+            inner, x = inside(ctx, whole)
+            whole = whole.over(x, self._reduce(inner, whole.at(x))).core
+        return whole if isinstance(whole, Sum) else whole.between(*ends)
+
+    def _smooth_pieces(self, whole: Integral) -> Sequence[Integral]:
+        """The integral, cut where a service law changes its formula."""
+        if is_elementary(whole.args[0]) or not isinstance(whole.lo, Number):
+            return [whole]
+        if not (isinstance(whole.hi, Number) or whole.hi is oo):
+            return [whole]
+        laws = filter(None, map(self.instance.law, self.instance.laws))
+        breaks = {0, *(b.value for law in laws for b in law.breaks if isinstance(b, Number))}
+        last = whole.hi.value if isinstance(whole.hi, Number) else float("inf")
+        cuts = [Number(cut) for cut in sorted(breaks) if whole.lo.value < cut < last]
+        return [whole.between(*ends) for ends in pairwise([whole.lo, *cuts, whole.hi])]
+
+    def _against_density(self, ctx: Context, whole: Stieltjes, law: Law) -> Expr:
+        density = law.density(Queue()[whole.law.args[0]])
+        if density is None:
+            everywhere = whole.lo is ZERO and whole.hi is oo
+            return self._reduce(ctx, whole.at(law.arguments[0])) if everywhere else whole
+
+        def clipped(end: Expr) -> Expr:
+            if isinstance(end, Infinity):
+                return density.hi if end is oo else density.lo
+            end = end if self._proves(density.lo <= end, ctx) else Max(end, density.lo)
+            return Min(end, density.hi) if is_finite(density.hi) else end
+
+        x = ctx.fresh(whole)
+        limits = (x, clipped(whole.lo), clipped(whole.hi))
+        return self._within(ctx, Integral(whole.at(x) * density.at(x), limits).core)
+
+    def sign(self, term: Expr) -> int | None:
+        """The sign of a reduced term, if it is certain. Raises Undefined."""
+        if isinstance(term, Number):
+            return (term.value > 0) - (term.value < 0)
+        if any(isinstance(part, Aggregate) for part in subterms(term)):
+            if self.effort.left <= 0:
+                return None
+            self.effort.left -= STEPS_FOR_A_QUADRATURE
+        try:
+            return sign_of(enclose(term))
+        except Unsettled:
+            return None
+
+    def truth(self, formula: Formula) -> bool | None:
+        """Whether the formula holds here; None if that is not certain."""
+        match self.instance.apply(formula):
+            case And(args=parts):
+                return _every(map(self.truth, parts), True)
+            case Or(args=parts):
+                return _every(map(self.truth, parts), False)
+            case Implies(condition, consequence):
+                given = self.truth(condition)
+                follows = True if given is False else self.truth(consequence)
+                return follows if given or follows else None
+            case Relation() as relation:
+                return self._compares(relation)
+            case Defined(term) as finite:
+                return self._proves(finite) or self._compares(term - 1 < term)
+            case other:
+                return self.is_stated(other) or self._proves(other) or None
+
+    def is_stated(self, formula: Formula) -> bool:
+        """Whether a formula at the instance only repeats the instance's own description."""
+        if isinstance(formula, HasDensity) and (law := self.instance.law_named(formula.law)):
+            density = law.density(Queue()[formula.law.args[0]])
+            if density is not None and same_density(self.instance.apply(density), formula):
+                return True
+        return formula is TRUE or formula in self._statements
+
+    @cached_property
+    def _statements(self) -> frozenset[Formula]:
+        return frozenset(conjuncts(map(self.instance.apply, self.instance.description)))
+
+    def _compares(self, relation: Relation) -> bool | None:
+        if not is_elementary(relation) and relation.op == "=" and self.is_stated(relation):
+            return True
+        lhs, rhs = map(self.reduce, relation.args)
+        try:
+            sign = self.sign(folded(Add(lhs, folded(Mul(-1, rhs)))))
+        except Undefined:
+            return False
+        if sign is not None:
+            return COMPARISONS[relation.op](sign, 0)
+        if self._proves(relation):
+            return True
+        opposite = Relation(relation.lhs, NEGATED[relation.op], relation.rhs)
+        return False if self._proves(opposite) else None
+
+
+def _every(answers: Any, neutral: bool) -> bool | None:
+    """And, or with a neutral False, or, in three-valued logic."""
+    result: bool | None = neutral
+    for answer in answers:
+        if answer is None:
+            result = None
+        elif answer is not neutral:
+            return answer
+    return result

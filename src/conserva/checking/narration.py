@@ -1,0 +1,266 @@
+"""A proof that was found, as the few lines that a paper would show.
+
+Each side is taken to its normal form in stages. A line is kept only if the kernel accepts it.
+"""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Iterator
+from typing import Any, TypeVar
+
+from conserva.checking.constants import conjuncts, has_outcome
+from conserva.checking.wording import readable, say, simplest, size_of
+from conserva.engine.context import Context, OutOfBudget, attempt
+from conserva.engine.equality import inside
+from conserva.engine.provenance import provenance
+from conserva.engine.tactics.normal_form import unfold_definition
+from conserva.kernel import Theorem
+from conserva.kernel.rational import difference
+from conserva.records import Assertion, Calculation, Line, Result
+from conserva.terms import (
+    ZERO,
+    Aggregate,
+    Binder,
+    Call,
+    Derivative,
+    Eq,
+    Expr,
+    Named,
+    Relation,
+    Term,
+    Var,
+    replace,
+    subterms,
+    transform,
+)
+from conserva.terms.naming import MODEL_PREFIX, expectation_body
+from conserva.terms.text import to_text
+
+T = TypeVar("T")
+
+STEPS_FOR_A_LINE = 3_000
+MOST_ROUNDS = 6
+LONGEST_LINE = 250
+LONGEST_FORMULA_IN_A_REASON = 70
+
+# What a kernel rule is called in a reason, the most telling first.
+_METHODS = {
+    "telescoping": "telescoping",
+    "series": "the limit of the partial sums",
+    "improper_fundamental_theorem": "antiderivative",
+    "fundamental_theorem": "antiderivative",
+    "fubini": "exchanging the order",
+    "parts": "by parts",
+    "lhopital": "l'Hôpital's rule",
+    "squeeze": "squeezing",
+    "point_mass": "all the mass is at one point",
+    "written_out": "the terms written out",
+    "leibniz": "Leibniz's rule",
+    "moving_ends": "Leibniz's rule",
+    "differentiation": "differentiating",
+    "limit_laws": "the limit laws",
+    "density": "the density",
+    "mass": "the total mass",
+    "reindexing": "shifting the index",
+    "splitting": "splitting the range",
+    "linearity": "linearity",
+}
+
+
+def narrated(ctx: Context, result: Result, theorem: Theorem) -> tuple[Calculation | Assertion, ...]:
+    assert result.statement is not None
+    steps: list[Calculation | Assertion] = []
+    ends: dict[Expr, Expr] = {}
+    for link in conjuncts([result.statement]):
+        if not isinstance(link, Relation):
+            steps.append(Assertion(link, "from the hypotheses"))
+            continue
+        for side in link.args:
+            if side not in ends:
+                narrator = _Narrator(ctx, result, side)
+                ends[side] = narrator.tell()
+                steps += [Calculation(side, tuple(narrator.lines))] * bool(narrator.lines)
+        steps += _comparison(ctx, result, link, ends)
+    fallback = Assertion(result.statement, "algebra", provenance(theorem).cites)
+    return tuple(steps) or (fallback,)
+
+
+def _comparison(
+    ctx: Context, result: Result, link: Relation, ends: dict[Expr, Expr]
+) -> list[Calculation | Assertion]:
+    """What relates the sides' last forms, unless they are the same."""
+    left, right = ends[link.lhs], ends[link.rhs]
+    if link.op == "=" and attempt(difference, left.core, right.core) is ZERO:
+        same = to_text(left) == to_text(right)
+        return [] if same else [Assertion(Eq(left, right), "algebra")]
+    relation = Relation(left, link.op, right)
+    theorem = _ask(ctx, ctx.prove, relation)
+    if theorem is None:
+        return []
+    cites = provenance(theorem).cites
+    if link.op == "=":
+        return [Assertion(relation, "eliminating with the known equations", cites)]
+    solver = "polynomial_arithmetic" in {step.rule for step in _record(theorem, lambda _: True)}
+    reason = "real arithmetic, from the hypotheses" if solver else "the signs of the factors"
+    gap = _ask(ctx, ctx.value, left - right)
+    if gap and ZERO not in (left, right) and size_of(gap) <= LONGEST_LINE:
+        shown = simplest(gap, result)
+        if _ask(ctx, ctx.prove, Eq(left - right, shown)) and _ask(
+            ctx, ctx.prove, Relation(shown, link.op, 0)
+        ):
+            lines = Line("=", shown, "algebra"), Line(link.op, ZERO, reason, cites)
+            return [Calculation(left - right, lines)]
+    return [Assertion(relation, reason, cites)]
+
+
+def _ask(ctx: Context, question: Callable[..., T], *arguments: Any) -> T | None:
+    ctx.search.budget = STEPS_FOR_A_LINE
+    try:
+        return attempt(question, *arguments)
+    except OutOfBudget:
+        return None
+
+
+class _Narrator:
+    def __init__(self, ctx: Context, result: Result, side: Expr) -> None:
+        self.ctx, self.result, self.last = ctx, result, side
+        self.lines: list[Line] = []
+
+    def tell(self) -> Expr:
+        """Write the lines, and give the last term."""
+        self._unfold_names()
+        for _ in range(MOST_ROUNDS):
+            if not (self._cite() or self._evaluate_inside() or self._evaluate()):
+                break
+        value = _ask(self.ctx, self.ctx.value, self.last)
+        if value and (self.lines or value is not self.last.core):
+            shown = simplest(value, self.result)
+            if self.lines or len(to_text(shown)) < len(to_text(self.last)):
+                self._add(shown, "algebra", tidy=False)
+        return self.last
+
+    def _add(self, term: Expr, reason: str, cites: tuple[str, ...] = (), tidy: bool = True) -> bool:
+        term = readable(term, self.result) if tidy else term
+        if to_text(term) == to_text(self.last) or size_of(term) > LONGEST_LINE:
+            return False
+        if _ask(self.ctx, self.ctx.prove, Eq(self.last, term)) is None:
+            return False
+        self.lines.append(Line("=", term, reason, cites))
+        self.last = term
+        return True
+
+    def _unfold_names(self) -> None:
+        names: dict[str, None] = {}
+
+        def unfolded(part: Term) -> Term | None:
+            if isinstance(part, Named) and not part.label.name.startswith(MODEL_PREFIX):
+                names[part.label.name] = None
+                return transform(part.body, unfolded)
+            return None
+
+        term = transform(self.last, unfolded)
+        self._add(term, f"definition of {', '.join(names)}", tidy=False)
+
+    def _rewritten(
+        self, ctx: Context, term: Expr, step: Callable[[Context, Expr], Theorem | None]
+    ) -> tuple[Expr, list[Theorem]]:
+        """The term after the step at each outermost place where it applies, and those steps."""
+        theorem = _ask(ctx, step, ctx, term)
+        if theorem and theorem.conclusion.rhs is not term:
+            return theorem.conclusion.rhs, [theorem]
+        if isinstance(term, Aggregate | Derivative):
+            inner, x = inside(ctx, term) if isinstance(term, Aggregate) else (ctx, ctx.fresh(term))
+            body, used = self._rewritten(inner, term.at(x), step)
+            return term.over(x, body).core, used
+        parts = [] if term.scoped else [self._rewritten(ctx, arg, step) for arg in term.args]
+        used = [theorem for _, theorems in parts for theorem in theorems]
+        return term.with_args(tuple(arg for arg, _ in parts)) if used else term, used
+
+    def _cite(self) -> bool:
+        """Put in the formulas for the model's quantities, and the values that are assumed."""
+
+        def step(ctx: Context, term: Expr) -> Theorem | None:
+            known = isinstance(term, Var | Call) and not (term.label[0] == "q.M")
+            return unfold_definition(ctx, term) if known else None
+
+        term, used = self._rewritten(self.ctx, self.last.core, step)
+        cites = tuple(sorted({name for theorem in used for name in provenance(theorem).cites}))
+        quantities = [t.conclusion.lhs for t in used if has_outcome(t.conclusion.lhs)]
+        names = ", ".join(dict.fromkeys(say(q, self.result).partition("(")[0] for q in quantities))
+        return bool(used) and self._add(
+            term, f"the formula for {names}" if cites and names else "by hypothesis", cites
+        )
+
+    def _evaluate_inside(self) -> bool:
+        """Work out the sums, integrals and derivatives that stand inside others."""
+        outermost = _outermost(self.last.core)
+
+        def step(ctx: Context, term: Expr) -> Theorem | None:
+            nested = isinstance(term, Binder) and term not in outermost and bool(term.free)
+            has_more = any(isinstance(part, Derivative) for part in subterms(term))
+            return ctx.normalize(term) if nested and has_more else None
+
+        term, used = self._rewritten(self.ctx, self.last.core, step)
+        return bool(used) and self._add(term, self._reason(used))
+
+    def _evaluate(self) -> bool:
+        """Work out the first outermost sum, integral or limit; all the moments go together."""
+        steps = [_ask(self.ctx, self.ctx.normalize, each) for each in _outermost(self.last.core)]
+        steps = [s for s in steps if s and s.conclusion.rhs is not s.conclusion.lhs]
+        moments = [s for s in steps if s and _is_moment(s.conclusion.lhs)]
+        for chosen in ([s] for s in steps if s and s not in moments):
+            if self._put(chosen, self._reason(chosen)):
+                return True
+        return bool(moments) and self._put(moments, "the moments of the service time")
+
+    def _put(self, steps: list[Theorem], reason: str) -> bool:
+        values = {s.conclusion.lhs: simplest(s.conclusion.rhs, self.result) for s in steps}
+        cites = tuple(sorted({name for step in steps for name in provenance(step).cites}))
+        return self._add(replace(self.last.core, values), reason, cites)
+
+    def _reason(self, steps: list[Theorem]) -> str:
+        """The methods that the kernel's record has among the equations that lead to these."""
+        record = [each for step in steps for each in _record(step, _is_equation)]
+        found: dict[str, str] = {}
+        for rule, method in _METHODS.items():
+            uses = [each for each in record if each.rule == rule]
+            if uses and method not in found:
+                found[method] = self._detailed(method, uses)
+        telling = [text for method, text in found.items() if method != "linearity"]
+        return "; ".join(telling[:2]) or found.get("linearity", "algebra")
+
+    def _detailed(self, method: str, uses: list[Theorem]) -> str:
+        if method != "antiderivative":
+            return method
+        primitive = max((use.arguments[1] for use in uses), key=size_of)
+        if primitive.free - self.last.free or len(uses) > 1:
+            return "antiderivatives" if len(uses) > 1 else "an antiderivative"
+        x = next(Var(n) for n in ("x", "t", "y", "x'") if Var(n) not in primitive.free)
+        text = say(simplest(primitive(x), self.result), self.result)
+        return f"{method} {text}" if len(text) <= LONGEST_FORMULA_IN_A_REASON else f"an {method}"
+
+
+def _is_moment(term: Expr) -> bool:
+    body = expectation_body(term)
+    return body is not None and size_of(term.args[0]) <= 3 and not has_outcome(term)
+
+
+def _outermost(term: Expr) -> list[Expr]:
+    if isinstance(term, Binder):
+        return [term]
+    return list(dict.fromkeys(found for arg in term.args for found in _outermost(arg)))
+
+
+def _is_equation(theorem: Theorem) -> bool:
+    return theorem.conclusion.label == "="
+
+
+def _record(theorem: Theorem, follows: Callable[[Theorem], bool]) -> Iterator[Theorem]:
+    """The steps of a proof, short of the results that it cites."""
+    seen, pending = {theorem}, [theorem]
+    while pending:
+        step = pending.pop()
+        yield step
+        fresh = [p for p in step.premises if p not in seen and p.rule != "label" and follows(p)]
+        seen.update(fresh)
+        pending += fresh

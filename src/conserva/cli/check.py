@@ -1,0 +1,147 @@
+"""`conserva check`: settle the claims in claim files and manuscripts."""
+
+from __future__ import annotations
+
+import sys
+from collections import Counter
+from collections.abc import Iterator
+from dataclasses import replace
+from functools import partial
+from typing import TYPE_CHECKING
+
+import click
+
+from conserva.checking import DEFAULT_TIMEOUT
+
+if TYPE_CHECKING:
+    from conserva.cli.output import Entry
+    from conserva.reading import Document
+    from conserva.records import Result
+
+_LINK_OUTCOMES = ("proved", "refuted", "unknown", "unread")
+
+
+def _seconds(ctx: click.Context, option: click.Parameter, value: float) -> float:
+    if not value > 0:
+        raise click.BadParameter("it is a positive number of seconds")
+    return value
+
+
+@click.command()
+@click.argument("files", nargs=-1, required=True, metavar="FILE...")
+@click.option("--json", "as_json", is_flag=True, help="Print the results as JSON.")
+@click.option(
+    "--timeout",
+    type=float,
+    default=DEFAULT_TIMEOUT,
+    show_default=True,
+    callback=_seconds,
+    metavar="SECONDS",
+    help="Give up on a claim after this long, and go on to the next.",
+)
+@click.option("--certificate", metavar="FILE", help="Write the proofs for `conserva verify`.")
+def check(files: tuple[str, ...], as_json: bool, timeout: float, certificate: str | None) -> None:
+    """Prove or refute the claims in each FILE: a .claim, .tex or .md file, or - for stdin."""
+    from conserva.checking.supervision import supervised
+    from conserva.cli.output import print_entries, worst
+    from conserva.reading import read
+
+    documents = [read(file) for file in files]
+    _protect(files, certificate)
+    entries: list[Entry] = []
+    proofs: list[str] = []
+
+    def settled(document: Document) -> Iterator[Entry]:
+        present = partial(_present, as_json, document.kind != "claim", certificate is not None)
+        for entry, proof in supervised(document, timeout, present):
+            entries.append(entry)
+            proofs.extend([proof] if proof else [])
+            yield entry
+
+    if as_json:
+        print_entries([entry for document in documents for entry in settled(document)], True)
+    else:
+        for position, document in enumerate(documents):
+            click.echo("\n" * bool(position), nl=False)
+            _print_document(document, settled(document))
+    if certificate is not None:
+        _write_certificate(certificate, proofs)
+    sys.exit(worst(entry.status for entry in entries))
+
+
+def _protect(files: tuple[str, ...], certificate: str | None) -> None:
+    import os
+
+    if certificate and os.path.exists(certificate):
+        for file in files:
+            if file != "-" and os.path.samefile(file, certificate):
+                raise click.UsageError(f"the certificate would overwrite {file}")
+
+
+def _present(as_json: bool, is_link: bool, certify: bool, result: Result) -> tuple[Entry, str]:
+    """The result as it is printed, and its own certificate if that is wanted."""
+    from conserva.cli.output import entry, field
+
+    shown = entry(result, as_json)
+    if as_json and result.remark:
+        shown.content["remark"] = result.remark
+    elif not as_json and is_link and (result.verdict == "proved" or result.statement is None):
+        shown = replace(shown, content=_one_line(result))
+    elif not as_json and result.remark:
+        shown = replace(shown, content=f"{shown.content}{field('remark', [result.remark])[0]}\n")
+    if not certify or result.theorem is None:
+        return shown, ""
+    from conserva.kernel.certificate import dump
+
+    return shown, dump([(result.id, result.theorem)])
+
+
+def _one_line(result: Result) -> str:
+    from conserva.cli.output import heading, printer
+
+    if result.statement is None:
+        unread = click.style("unread", fg="yellow", bold=True)
+        return f"{result.file}:{result.line}: {unread}: {result.explanation}"
+    remark = f"   ({result.remark})" if result.remark else ""
+    return f"{heading(result)}: {printer(result)(result.statement)}{remark}"
+
+
+def _print_document(document: Document, entries: Iterator[Entry]) -> None:
+    from conserva.terms.text import to_text
+
+    counts: Counter[str] = Counter()
+    spaced = True
+    for entry in entries:
+        counts[entry.outcome] += 1
+        block = entry.content.endswith("\n")
+        click.echo("\n" * (block and not spaced) + entry.content)
+        spaced = block
+    click.echo("\n" * (not spaced), nl=False)
+    single = any(to_text(each.formula) == "M = 1" for each in document.hypotheses)
+    for definition in document.definitions:
+        place = f"{definition.place.file}:{definition.place.line}"
+        click.echo(f"{place}: definition: {to_text(definition.formula, single)}")
+    click.echo("\n" * bool(document.definitions) + _summary(document, counts))
+
+
+def _summary(document: Document, counts: Counter[str]) -> str:
+    if not counts:
+        wanted = "claim, find or compute" if document.kind == "claim" else "displayed relation"
+        return f"{document.file}: nothing to check: it has no {wanted}"
+    if document.kind == "claim":
+        return ", ".join(f"{count} {outcome}" for outcome, count in counts.items())
+    outcomes = dict.fromkeys([*_LINK_OUTCOMES, *counts])
+    links = f"{counts.total()} link{'s' * (counts.total() > 1)}"
+    return f"{links}: " + ", ".join(f"{counts[outcome]} {outcome}" for outcome in outcomes)
+
+
+def _write_certificate(file: str, proofs: list[str]) -> None:
+    """Each proof was made in another process, so it is replayed here to be put with the rest."""
+    from conserva.files import write_atomically
+    from conserva.kernel.certificate import dump
+    from conserva.kernel.certificate_reader import replay
+
+    if not proofs:
+        click.echo(f"nothing was proved, so {file} was not written", err=True)
+        return
+    write_atomically(file, dump(entry for proof in proofs for entry in replay(proof, file)))

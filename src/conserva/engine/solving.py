@@ -1,0 +1,144 @@
+"""Closed forms of terms, and the one solution of an equation."""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Iterator
+from dataclasses import dataclass
+
+from conserva.engine.context import Context, Unproved, attempt
+from conserva.engine.equality import chain, convert, restate
+from conserva.engine.polynomials import as_fraction, factorization, linear_in, on, separate
+from conserva.engine.steps import sides_are_defined
+from conserva.engine.tactics.equations import eliminations
+from conserva.kernel import Theorem, assume, discharge, rules
+from conserva.kernel.definedness import defined
+from conserva.kernel.rational import atoms, normal
+from conserva.terms import (
+    ONE,
+    ZERO,
+    And,
+    Call,
+    Defined,
+    Eq,
+    Expr,
+    Relation,
+    Var,
+    replace,
+    sqrt,
+    subterms,
+)
+
+
+def closed_form(ctx: Context, term: Expr, is_closed: Callable[[Expr], bool]) -> Theorem:
+    """term = its normal form, or what known equations make of that, if they close it."""
+    theorem = ctx.normalize(term)
+    if not is_closed(theorem.conclusion.rhs):
+        for equation in eliminations(ctx, theorem.conclusion.rhs):
+            if is_closed(equation.conclusion.rhs):
+                return chain(ctx, theorem, equation)
+    return theorem
+
+
+@dataclass(frozen=True)
+class Solution:
+    value: Expr
+    only: Theorem  # the equation ⇒ unknown = value
+    satisfies: Theorem  # unknown = value ⇒ the equation
+
+
+class NotUnique(Unproved):
+    """Values that solve the equation, none of which was shown to be the only one."""
+
+    def __init__(self, equation: Relation, values: list[Expr]) -> None:
+        super().__init__(equation, "no solution was shown to be the only one")
+        self.values = values
+
+
+def solve(
+    ctx: Context,
+    equation: Relation,
+    unknown: Expr,
+    is_closed: Callable[[Expr], bool] = lambda term: True,
+) -> Solution:
+    """The value of the unknown for which, in this context, the equation holds. Raises Unproved."""
+    equation, unknown = equation.core, unknown.core
+    sides = And(*dict.fromkeys(defined(*equation.args)))
+    inner = ctx.assuming(sides)
+    gap = closed_form(inner, equation.rhs - equation.lhs, is_closed)
+    failure, several = Unproved(equation, "no solution was found"), []
+    for root in _roots(inner, gap.conclusion.rhs, unknown):
+        try:
+            value = ctx.value(root)
+            ctx.prove(Defined(value))
+            answer = Eq(unknown, value)
+            satisfies = discharge(answer, ctx.assuming(answer).prove(equation))
+        except Unproved as unproved:
+            failure = unproved
+            continue
+        if only := attempt(_only, ctx, equation, sides, gap, answer):
+            return Solution(value, only, satisfies)
+        several.append(value)
+    raise NotUnique(equation, several) if several else failure
+
+
+def _only(ctx: Context, equation: Relation, sides: And, gap: Theorem, answer: Relation) -> Theorem:
+    """Argue from the equation's normal form: assumed as it stands, it might rewrite itself."""
+    difference, value = gap.conclusion.args
+    vanishes = Eq(0, value)
+    argument = discharge(vanishes, ctx.assuming(sides).assuming(vanishes).prove(answer))
+    given, stated = ctx.assuming(equation), assume(equation)
+    if sides.args:
+        sides_are_defined(given, stated)
+        gap, argument = (
+            given.by(rules.modus_ponens, given.remember(discharge(sides, each)).conclusion)
+            for each in (gap, argument)
+        )
+    given.remember(convert(given, restate(given, stated, Eq(0, difference)), vanishes, [gap]))
+    return discharge(equation, given.by(rules.modus_ponens, given.remember(argument).conclusion))
+
+
+def _roots(ctx: Context, gap: Expr, unknown: Expr) -> Iterator[Expr]:
+    """Candidates. An unknown such as ρ = λE[X] takes the place of one of its own atoms."""
+    x = ctx.fresh(gap + unknown)
+    form = ctx.value(unknown)
+    candidates = sorted(atoms(form), key=lambda atom: not isinstance(atom, Var | Call))
+    for atom, line in ((a, line) for a in candidates if (line := linear_in(form, a))):
+        in_x = normal(replace(gap, {atom: (x - line[1]) / line[0]}))
+        for factor, _ in factorization(as_fraction(in_x)[0])[1]:
+            if x in factor.free:
+                yield from _roots_of_factor(factor, x)
+        return
+
+
+def _roots_of_factor(factor: Expr, x: Var) -> list[Expr]:
+    powers = {part: weight for weight, part in separate(factor, on(x))}
+    a, b, c = (powers.get(part, ZERO) for part in (x**2, x, ONE))
+    if not powers.keys() <= {x**2, x, ONE}:
+        return _oracle(factor, x)
+    if a is ZERO:
+        return [-c / b]
+    centre = normal(-b / (2 * a))
+    spread = sqrt(normal(centre**2 - c / a))
+    return [centre + spread, centre - spread]
+
+
+def _oracle(factor: Expr, x: Var) -> list[Expr]:
+    """SymPy's solutions, with each part that is free of x hidden behind a symbol."""
+    import sympy
+
+    from conserva.terms.sympy_bridge import from_sympy, to_sympy
+
+    fixed = [p for p in subterms(factor) if isinstance(p, Expr) and not p.loose and x not in p.free]
+    hidden = [part for part in fixed if isinstance(part, Var | Call) or part.scoped]
+    names = {part: Var(f"a{n}") for n, part in enumerate([x, *hidden])}
+    try:
+        roots = sympy.solve(to_sympy(replace(factor, names)).doit(), to_sympy(names[x]))
+    except Exception:  # SymPy has many ways to give up
+        return []
+    found = []
+    for root in roots:
+        try:
+            found.append(replace(from_sympy(root), {new: old for old, new in names.items()}).core)
+        except Exception:  # a complex root, or a function that has no term
+            continue
+    return found
