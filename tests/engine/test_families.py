@@ -18,6 +18,7 @@ from conserva.derive import (
     two_moment_complete,
 )
 from conserva.errors import InputError
+from conserva.kernel.rational import normal
 from conserva.queueing.facts.blind import impolite
 from conserva.queueing.facts.common import exponential_queue
 from conserva.queueing.symbols import Impolite
@@ -52,7 +53,8 @@ def blend(weight):
 def test_solve_finds_the_one_root(equation, region, value):
     def step(proof):
         solution = solve(proof, equation, x, region)
-        return And(solution.statement, Eq(solution.value, value))
+        assert normal(solution.value.core) is normal(value.core)
+        return solution.statement
 
     found = outcome(step, a > 0)
     assert found.verdict == "proved", found.explanation

@@ -35,7 +35,7 @@ def _is_curved(body: Expr, x: Var) -> bool:
     moving = [part for part in subterms(body) if x in part.free]
     if any(isinstance(part, Binder | Call) or part.label == "tail" for part in moving):
         return False
-    return any(part is not x and not is_arithmetic(part) for part in moving)
+    return any(isinstance(p, Expr) and p is not x and not is_arithmetic(p) for p in moving)
 
 
 def _is_settled(limit: Limit, body: Expr, x: Var) -> bool:

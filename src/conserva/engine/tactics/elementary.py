@@ -160,7 +160,7 @@ def _factorial(ctx: Context, argument: Expr) -> Theorem | None:
         return ctx.table("factorial_zero")
     if argument is Number(Fraction(-1, 2)):
         return ctx.table("factorial_half")
-    if abs(shift) > MAX_FACTORIAL:
+    if not -MAX_FACTORIAL <= shift <= MAX_FACTORIAL:
         return None
     if shift >= 1 or argument is Number(Fraction(1, 2)):
         lowest = floor(shift) - 1 if isinstance(argument, Number) else 0
@@ -252,7 +252,7 @@ def _root(ctx: Context, radicand: Expr) -> Theorem | None:
     if is_exp(radicand):
         return ctx.table("exp_power", radicand.args[0], Fraction(1, 2))
     constant, factors = factorization(radicand)
-    size = _positive_factors(ctx, Number(abs(constant))) or []
+    size = _positive_factors(ctx, Number(max(constant, -constant))) or []
     outside = [(base, count // 2) for base, count in (*size, *factors) if count // 2]
     if not outside and radicand is not ONE:
         return None

@@ -82,10 +82,10 @@ def _from_the_table(ctx: Context, scale: Expr, x: Var) -> tuple[Theorem, Expr] |
     logs = powers.pop(log(x), 0)
     tails = [atom for atom in powers if is_tail(atom)]
     if tails:
-        order = powers.get(x, 0)
-        if logs or order <= 0 or powers != {x: order, tails[0]: 1}:
+        degree = powers.get(x, 0)
+        if logs or degree <= 0 or powers != {x: degree, tails[0]: 1}:
             return None
-        return ctx.apply(vanishing_tail(order), tails[0].args[0]), ONE
+        return ctx.apply(vanishing_tail(degree), tails[0].args[0]), ONE
     shape = power_times_exponential(monomial_term(powers.items()), x)
     if shape is None:
         return None

@@ -9,14 +9,27 @@ from conserva.engine.equality import convert, restate
 from conserva.engine.polynomials import as_fraction, monomial_term, terms_of
 from conserva.kernel import Theorem, rules
 from conserva.kernel.rational import atoms, normal
-from conserva.terms import Builtin, Eq, Expr, Mul, Ne, Number, Pow, cos, product, replace, total
+from conserva.terms import (
+    Builtin,
+    Eq,
+    Expr,
+    Mul,
+    Ne,
+    Number,
+    Pow,
+    Term,
+    cos,
+    product,
+    replace,
+    total,
+)
 
 
 def is_exp(term: Expr) -> bool:
     return isinstance(term, Builtin) and term.label == "exp"
 
 
-def is_sqrt(term: Expr) -> bool:
+def is_sqrt(term: Term) -> bool:
     return isinstance(term, Pow) and term.exponent is Number(Fraction(1, 2))
 
 
