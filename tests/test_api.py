@@ -162,8 +162,12 @@ def test_documents_keep_their_sections():
 
 @pytest.mark.parametrize("example", sorted((ROOT / "examples").glob("*.*")), ids=lambda p: p.name)
 def test_the_examples(example):
-    expected = "refuted" if "is refuted" in example.read_text("utf-8") else "proved"
-    assert {each.verdict for each in conserva.prove(example)} == {expected}
+    results = conserva.prove(example)
+    if example.stem == "erlang":
+        assert [each.value for each in results] == pytest.approx([3 / 8, 17 / 32])
+    else:
+        expected = "refuted" if "is refuted" in example.read_text("utf-8") else "proved"
+        assert {each.verdict for each in results} == {expected}
 
 
 def test_the_manual():

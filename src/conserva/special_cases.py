@@ -6,6 +6,7 @@ from collections.abc import Iterator, Sequence
 from dataclasses import replace
 from typing import Any
 
+from conserva.checking.consistency import can_be_met
 from conserva.engine.context import SIDE_CONDITION_BUDGET, Context, OutOfBudget, Search
 from conserva.engine.derivation import Derivation
 from conserva.engine.proof import Proof
@@ -16,7 +17,6 @@ from conserva.queueing.model import Queue
 from conserva.queueing.symbols import M
 from conserva.records import Assertion, Fact, Hypothesis
 from conserva.terms import (
-    NEGATED,
     ONE,
     Eq,
     Expr,
@@ -82,21 +82,13 @@ def _combined(own: Sequence[Hypothesis], special: Sequence[Hypothesis]) -> list[
     if is_single_class([*own, *special]):
         own, special = ([_for_one_class(h) for h in group] for group in (own, special))
     kept = list({each.formula.core: each for each in (*own, *special)}.values())
-    if any(_is_excluded(each, kept) for each in kept):
+    if can_be_met(tuple(kept), ()) is False:
         raise ConservaError("the special case contradicts the law's hypotheses, or itself")
     for each in own:
         others = [other for other in kept if other is not each]
         if each in kept and _follows(each.formula, others):
             kept = others
     return kept
-
-
-def _is_excluded(hypothesis: Hypothesis, hypotheses: Sequence[Hypothesis]) -> bool:
-    match hypothesis.formula:
-        case Relation(lhs, op, rhs):
-            others = [each for each in hypotheses if each is not hypothesis]
-            return _follows(Relation(lhs, NEGATED[op], rhs), others)
-    return False
 
 
 def _follows(goal: Formula, hypotheses: Sequence[Hypothesis]) -> bool:

@@ -160,6 +160,8 @@ def test_a_mistake_in_python_is_bad_input(source, message):
         ("prove absent.claim", "absent.claim:1:1: "),
         ("prove ayesta --jobs 0", "--jobs"),
         ("prove ayesta --certificate absent/proofs.json", "no such directory"),
+        ("prove a.claim --certificate ./a.claim", "take the place"),
+        ("prove --certificate mine.py", "take the place"),
         ("show fact.pam", "did you mean fact.palm?"),
         ("show", "Missing argument"),
         ("list nothing", "no id begins"),

@@ -2,6 +2,8 @@
 
 from __future__ import annotations
 
+import atexit
+import gc
 import io
 import os
 import sys
@@ -56,8 +58,15 @@ class _LazyGroup(click.Group):
         for stream in (sys.stdout, sys.stderr):
             if isinstance(stream, io.TextIOWrapper):
                 stream.reconfigure(errors="backslashreplace")
+        _collect_seldom()
         with _clean_exits():
             return super().invoke(ctx)
+
+
+def _collect_seldom() -> None:
+    """Terms and theorems stay in use, so looking for garbage often, or at exit, wastes time."""
+    gc.set_threshold(100_000, 50, 50)
+    atexit.register(gc.freeze)
 
 
 @contextmanager

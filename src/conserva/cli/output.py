@@ -53,6 +53,8 @@ def entry(result: Result, as_json: bool, brief: bool = False) -> Entry:
         content = to_json(result)
     elif brief and result.succeeded and result.value is None:
         content = heading(result)
+        if _user_file(result) and result.statement is not None:
+            content += f": {printer(result)(result.statement)}"
     else:
         content = describe(result) + "\n"
     return Entry(_outcome(result), _status(result), content)

@@ -5,6 +5,7 @@ from __future__ import annotations
 import os
 import sys
 from collections.abc import Callable, Sequence
+from functools import partial
 from typing import TYPE_CHECKING
 
 import click
@@ -38,8 +39,8 @@ def prove(
     """Run derivations through the kernel; with no TARGET, the whole library."""
     from conserva.library import is_file, select
 
-    if certificate and not os.path.isdir(os.path.dirname(certificate) or "."):
-        raise ConservaError(f"cannot write {certificate}: there is no such directory")
+    if certificate:
+        _check_destination(certificate, targets)
     with output.keeping_output_clean():
         selections = select(targets)
         # Theorems cannot pass between processes, and a user's file is to be run only once.
@@ -57,6 +58,14 @@ def prove(
     sys.exit(output.worst(each.status for each in entries))
 
 
+def _check_destination(file: str, targets: Sequence[str]) -> None:
+    """Refuse before the work is done, and not after it."""
+    if not os.path.isdir(os.path.dirname(file) or "."):
+        raise ConservaError(f"cannot write {file}: there is no such directory")
+    if file.lower().endswith(".py") or os.path.realpath(file) in map(os.path.realpath, targets):
+        raise ConservaError(f"the certificate would take the place of {file}; give it a .json name")
+
+
 def _useful_jobs(selections: Sequence[Selection]) -> int:
     cores = len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count()
     return min(cores or 1, sum(each.size >= _WORTH_A_PROCESS for each in selections))
@@ -67,12 +76,12 @@ def _in_parallel(
 ) -> list[output.Entry]:
     from conserva.cli.workers import spread
 
-    tasks = [([each.id for each in paper.derivations], as_json) for paper in selections]
-    return [entry for entries in spread(_entries, tasks, jobs, advance) for entry in entries]
+    ids = [[each.id for each in paper.derivations] for paper in selections]
+    return spread(partial(_entry, as_json), ids, jobs, advance)
 
 
-def _entries(ids: list[str], as_json: bool, advance: Callable[[], None]) -> list[output.Entry]:
-    from conserva.library import select
+def _entry(as_json: bool, id: str) -> output.Entry:
+    from conserva.library import run
 
-    (selection,) = select(ids)
-    return [output.entry(result, as_json, brief=True) for result in selection.results(advance)]
+    (result,) = run([id])
+    return output.entry(result, as_json, brief=True)

@@ -10,32 +10,45 @@ from collections.abc import Callable, Iterator, Sequence
 from concurrent.futures import ProcessPoolExecutor, wait
 from concurrent.futures.process import BrokenProcessPool
 from contextlib import contextmanager
+from itertools import count
 from typing import Any, TypeVar
 
 from conserva.errors import ConservaError
 
 T = TypeVar("T")
 _POLL_SECONDS = 0.1
-_finished: Any = None  # in a worker, the shared count of items
+_WAITING, _TAKEN, _DONE = range(3)
+_states: Any = None  # in a worker, the shared state of each item
 
 
 def spread(
-    work: Callable[..., T], tasks: Sequence[tuple[Any, ...]], jobs: int, advance: Callable[[], None]
+    work: Callable[[str], T],
+    groups: Sequence[Sequence[str]],
+    jobs: int,
+    advance: Callable[[], None],
 ) -> list[T]:
-    """`work(*task, advance)` for each task, in order. Workers' calls of `advance` arrive here."""
-    finished, reported = multiprocessing.Value("i", 0), 0
+    """The work on each item, in order. `advance` is called as each one is done.
+
+    A group's items build on each other, so one worker goes through them. A worker that finds no
+    group left helps with another's, from its far end.
+    """
+    places = count()
+    numbered = [[(next(places), item) for item in group] for group in groups]
+    states, reported = multiprocessing.Array("b", next(places)), 0
     others = set(multiprocessing.active_children())
-    pool = ProcessPoolExecutor(jobs, initializer=_start, initargs=(finished,))
+    pool = ProcessPoolExecutor(jobs, initializer=_start, initargs=(states,))
     try:
         with _interrupts_held():
-            futures = [pool.submit(work, *task, _count) for task in tasks]
+            tasks = [*numbered, *(group[::-1] for group in numbered)]
+            futures = [pool.submit(_go_through, work, task) for task in tasks]
         pending = set(futures)
         while pending:
             pending = wait(pending, _POLL_SECONDS).not_done
-            while reported < finished.get_obj().value:
+            while reported < list(states.get_obj()).count(_DONE):
                 reported += 1
                 advance()
-        return [future.result() for future in futures]
+        outcomes = dict(outcome for future in futures for outcome in future.result())
+        return [outcomes[place] for place in sorted(outcomes)]
     except BrokenProcessPool:
         raise ConservaError("a worker process was killed; try --jobs 1") from None
     finally:
@@ -57,9 +70,9 @@ def _interrupts_held() -> Iterator[None]:
         signal.raise_signal(signal.SIGINT)
 
 
-def _start(finished: Any) -> None:
-    global _finished
-    _finished = finished
+def _start(states: Any) -> None:
+    global _states
+    _states = states
     signal.signal(signal.SIGINT, signal.SIG_IGN)  # the command hears Ctrl-C, and ends its workers
     threading.Thread(target=_end_with_parent, daemon=True).start()
 
@@ -70,6 +83,13 @@ def _end_with_parent() -> None:
         os._exit(1)
 
 
-def _count() -> None:
-    with _finished.get_lock():
-        _finished.value += 1
+def _go_through(work: Callable[[str], T], items: Sequence[tuple[int, str]]) -> list[tuple[int, T]]:
+    outcomes = []
+    for place, item in items:
+        with _states.get_lock():
+            if _states[place] != _WAITING:
+                continue
+            _states[place] = _TAKEN
+        outcomes.append((place, work(item)))
+        _states[place] = _DONE
+    return outcomes
