@@ -105,12 +105,10 @@ def by_comparison(ctx: Context, whole: Aggregate) -> Theorem | None:
         return None
 
     with ctx.search.at_most(2, "comparison", whole):
-        return first_success(with_ceiling, _what_to_keep(ctx, whole, variable))
+        return first_success(with_ceiling, what_to_keep(whole, variable))
 
 
-def _what_to_keep(
-    ctx: Context, whole: Aggregate, variable: Var
-) -> Iterator[Callable[[Expr], bool]]:
+def what_to_keep(whole: Aggregate, variable: Var) -> Iterator[Callable[[Expr], bool]]:
     """On an endless range, something that decays must stay in the bound."""
     if _is_bounded(whole):
         yield lambda atom: False
@@ -120,6 +118,9 @@ def _what_to_keep(
     for weight in moving:
         if is_tail(weight) or is_exp(weight) or isinstance(weight, Call):
             yield lambda atom, weight=weight: atom in (variable, weight)  # type: ignore[misc]
+    for weight in moving if variable in moving else ():
+        if is_tail(weight) or is_exp(weight):
+            yield lambda atom, weight=weight: atom is weight  # type: ignore[misc]
     if isinstance(whole, Integral) and not _is_bounded(whole):
         yield lambda atom: atom is variable
 

@@ -16,7 +16,14 @@ from conserva.engine.equality import (
     same_integrand,
 )
 from conserva.engine.matching import common_argument
-from conserva.engine.polynomials import as_fraction, linear_in, on, separate, terms_of
+from conserva.engine.polynomials import (
+    as_fraction,
+    factorization,
+    linear_in,
+    on,
+    separate,
+    terms_of,
+)
 from conserva.engine.tactics.aggregates import combine, cut, evaluates, evaluates_whole
 from conserva.engine.tactics.convergence import is_tail
 from conserva.engine.tactics.normal_form import defines, simplifies
@@ -99,7 +106,8 @@ def _kinks(ctx: Context, body: Expr, x: Var) -> list[Expr]:
                 gaps.append(part.args[0] - (*part.args, ZERO)[1])
             elif is_tail(part):
                 gaps += [part.args[1] - end for end in _breaks(ctx, part.args[0])]
-    lines = [linear_in(value, x, on(x)) for gap in gaps if (value := attempt(ctx.value, gap))]
+    values = [value for gap in gaps if (value := attempt(ctx.value, gap))]
+    lines = [linear_in(f, x, on(x)) for value in values for f, _ in factorization(value)[1]]
     return list(dict.fromkeys(normal(-line[1] / line[0]) for line in lines if line))
 
 
