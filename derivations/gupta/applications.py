@@ -170,7 +170,7 @@ def p3(proof: Proof) -> Statement:
     proof.use(delta_moments, at(delta_moments, delta=1), delta_transform["fcfs"])
     feasible, enough = mixed.W(2) <= beta, delta >= delta_for(beta)
     proof.calc(beta - mixed.W(2)).eq(
-        lam * beta * (delta - delta_for(beta)) / (mu - lam + delta * lam), "constraint (20)"
+        lam * beta * (delta - delta_for(beta)) / (mu - lam + delta * lam), "the paper's (20)"
     )
     bound = And(Implies(feasible, And(enough, fcfs.W(2) <= beta)), Implies(enough, feasible))
     proof.context.prove(bound)

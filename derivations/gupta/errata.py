@@ -15,7 +15,7 @@ from .setting import delta, lam, lcfs, mm1, mu, p, q, rho, x
 @erratum("gupta.two_level.printed", "Two-level priority", GUPTA.at("(6)"), "gupta.two_level")
 def two_level_printed(proof: Proof) -> Statement:
     """The factor p is lost from μ² − λ²p. The two forms agree at p = 1 only. The discipline is
-    still incomplete, and (7) is right as it stands.
+    still incomplete, and the paper's (7) is right as it stands.
     """
     proof.assume(*mm1, share_range)
     proof.use(two_level)
@@ -29,8 +29,8 @@ def two_level_printed(proof: Proof) -> Statement:
     "gupta.delta_two_level",
 )
 def delta_two_level_printed(proof: Proof) -> Statement:
-    """This inherits the slip in (6), and so does not give δ = 1 at p = 0, as the text rightly
-    expects. Formula (7) and Remark 3 follow from the corrected form.
+    """This inherits the slip in the paper's (6), and so does not give δ = 1 at p = 0, as the text
+    rightly expects. Its (7) and Remark 3 follow from the corrected form.
     """
     proof.assume(*mm1, share_range)
     bracket = 1 + rho * (1 - 2 * p - p**2) + p**2 * rho**2
@@ -45,8 +45,8 @@ def delta_two_level_printed(proof: Proof) -> Statement:
     "gupta.lrpt_conditional",
 )
 def lrpt_conditional_printed(proof: Proof) -> Statement:
-    """The factor 1/3 is lost from the term in E[X³]. The slip carries over to (18) and (19). The
-    conditional mean is right.
+    """The factor 1/3 is lost from the term in E[X³]. The slip carries over to the paper's (18)
+    and (19). The conditional mean is right.
     """
     proof.assume(*poisson_queue(q, 3), x > 0)
     proof.use(lrpt_conditional)
@@ -55,7 +55,7 @@ def lrpt_conditional_printed(proof: Proof) -> Statement:
 
 @erratum("gupta.lrpt.printed", "The variance under LRPT", GUPTA.at("(18)"), "gupta.lrpt")
 def lrpt_printed(proof: Proof) -> Statement:
-    """The lost factor 1/3 makes the variance too large. The mean (17) is right."""
+    """The lost factor 1/3 makes the variance too large. The mean is right."""
     proof.assume(*mm1)
     proof.use(lrpt)
     return Eq(longest.response_variance, (mu**2 - 4 * lam**2 + 6 * mu * lam) / (mu - lam) ** 4)
@@ -63,7 +63,7 @@ def lrpt_printed(proof: Proof) -> Statement:
 
 @erratum("gupta.lrpt_gap.printed", "LRPT against LCFS", GUPTA.at("(19)"), "gupta.lrpt_gap")
 def lrpt_gap_printed(proof: Proof) -> Statement:
-    """This inherits the slip in (18). The true gap is positive too, so Theorem 4 stands."""
+    """This inherits the lost factor 1/3. The true gap is positive too, so Theorem 4 stands."""
     proof.assume(*mm1)
     proof.use(lrpt, lcfs_variance)
     above = 2 * lam**3 + mu**2 * lam + 7 * mu * lam * (mu - lam)

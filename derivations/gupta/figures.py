@@ -78,7 +78,7 @@ def deltas(axes: Axes) -> None:
 
 FIGURES = (
     Figure(
-        "gupta-second-moment",
+        "second-moment",
         "gupta.delta_ps",
         f"The second moment of the wait against δ, for μ = 1 and ρ = {LOAD}. Each discipline is "
         "marked at its δ: two levels with p = 1/2, and processor sharing by the variance of its "
@@ -86,7 +86,7 @@ FIGURES = (
         second_moments,
     ),
     Figure(
-        "gupta-deltas",
+        "deltas",
         "gupta.ps_threshold",
         "The δ of each discipline against the load, with p = 1/2 for two levels. In the shaded "
         "band δ is negative: no blind discipline has so great a variance.",

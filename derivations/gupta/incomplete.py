@@ -123,7 +123,7 @@ def delta_two_level(proof: Proof) -> Statement:
 
 @result("gupta.delta_two_level_half", "Two equal levels", GUPTA.at("(7), Remark 3"))
 def delta_two_level_half(proof: Proof) -> Statement:
-    """Formula (7) is right as it is printed. In heavy traffic, two equal levels have the second
+    """The paper's (7) is right as it is printed. In heavy traffic, two equal levels have the second
     moment of random order.
     """
     proof.assume(*mm1)

@@ -59,7 +59,7 @@ def ps_variance(proof: Proof) -> Statement:
 
 @result("gupta.delta_ps", "The δ of processor sharing", GUPTA.at("(13)"))
 def delta_ps(proof: Proof) -> Statement:
-    """Formula (12) meets the variance of processor sharing at one δ, which may be negative. In
+    """The formula for Var[T] meets that of processor sharing at one δ, which may be negative. In
     heavy traffic it tends to 1/2, the δ of random order.
     """
     proof.assume(*mm1)

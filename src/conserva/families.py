@@ -13,12 +13,12 @@ from itertools import count
 from math import lcm
 from typing import Any
 
-from conserva.engine.context import Context, Unproved, attempt
+from conserva.engine import solving
+from conserva.engine.context import Context, Unproved
 from conserva.engine.equality import chain, convert, flip, restate
-from conserva.engine.polynomials import factorization, linear_in, monomial_term, on, terms_of
+from conserva.engine.polynomials import factorization, monomial_term, terms_of
 from conserva.engine.proof import Proof, Support
 from conserva.engine.steps import StepFailed, prove_step
-from conserva.engine.tactics.equations import eliminations
 from conserva.engine.tactics.facts import gap_of
 from conserva.engine.tactics.logic import by_cases
 from conserva.errors import ConservaError
@@ -89,9 +89,8 @@ def solve(
 ) -> Solution:
     """Find the one value of the unknown that meets the equation, and prove that there is no other.
 
-    The equation must come to a linear one, once denominators are cleared and the factors that
-    cannot vanish are dropped. If the value cannot be shown to lie in the region, the statement
-    says that it is a solution whenever it does. `write` puts the value in the form to show.
+    If the value cannot be shown to lie in the region, the statement says that it is a solution
+    whenever it does. `write` puts the value in the form to show.
     A `name` is a term of the author's, which is proved equal to the value and then stands for it.
     """
     if not (isinstance(equation, Relation) and equation.op == "="):
@@ -101,10 +100,11 @@ def solve(
     with proof.given(unknown, region):
         ctx, sides = proof.context, [_spelled_out(proof, side, by) for side in equation.args]
     plain = Eq(*(formula for formula, _ in sides))
-    root = attempt(_root, ctx, plain, unknown)
-    if root is None:
-        raise StepFailed(plain, Unproved(Exists(unknown, plain), "no single solution was found"))
-    value = proof.tidy(write(root))
+    try:
+        found = solving.solve(ctx, plain, unknown)
+    except Unproved as unproved:
+        raise StepFailed(Exists(unknown, plain), unproved) from None
+    value = proof.tidy(write(found.value))
     shown = value if name is None else name
     parts: list[Formula] = [] if name is None else [Eq(name, value)]
 
@@ -119,28 +119,20 @@ def solve(
         there.remember(discharge(inside.core, exists))
         parts.append(Implies(inside, met))
 
-    # Assumed as it is written, the equation would be taken for a definition of its left side.
-    only = Implies(equation, Eq(unknown, shown))
-    unique = prove_step(ctx, Implies(plain, Eq(unknown, shown)), [])
-    ctx.remember(_for_all(unknown, region, convert(ctx, unique, only, [t for _, t in sides])))
+    only, line = Implies(equation, Eq(unknown, shown)), Implies(plain, Eq(unknown, value))
+    equations = [theorem for _, theorem in sides]
+    equations += [prove_step(ctx, Eq(found.value, each), []) for each in (value, shown)]
+    for form in (only, line):
+        ctx.remember(_for_all(unknown, region, convert(ctx, found.only, form, equations)))
     statement = And(*parts, for_all(unknown, region, only))
     prove_step(proof.context, statement, [])
-    proof.have(for_all(unknown, region, Implies(plain, Eq(unknown, value))), "solving")
+    proof.have(for_all(unknown, region, line), "solving")
     proof.have(statement, show=False)
     return Solution(value, statement)
 
 
 def _for_all(variable: Var, region: Formula, theorem: Theorem) -> Theorem:
     return generalize(variable, theorem if region is TRUE else discharge(region.core, theorem))
-
-
-def _root(ctx: Context, equation: Relation, unknown: Var) -> Expr | None:
-    _, factors = factorization(ctx.value(equation.lhs - equation.rhs))
-    moving = [factor for factor, power in factors if power > 0 and unknown in factor.free]
-    if len(moving) > 1:
-        moving = [factor for factor in moving if not ctx.holds(Ne(factor, 0))]
-    line = linear_in(moving[0], unknown, on(unknown)) if len(moving) == 1 else None
-    return normal(-line[1] / line[0]) if line and ctx.holds(Ne(line[0], 0)) else None
 
 
 def delta_of(
@@ -312,20 +304,13 @@ def _spelled_out(proof: Proof, term: Expr, by: Support, show: bool = True) -> tu
 
 
 def _simplified(proof: Proof, term: Expr) -> Expr:
-    return proof.tidy(in_factors(_explicit(proof.context, proof.simplify(term))))
+    closed = solving.closed_form(proof.context, proof.simplify(term), _is_explicit)
+    return proof.tidy(in_factors(closed.conclusion.rhs))
 
 
-def _explicit(ctx: Context, term: Expr) -> Expr:
-    """The normal form, with known equations put in until no discipline's quantity is left."""
-
-    def is_explicit(value: Expr) -> bool:
-        return not any(isinstance(p, Call) and "d" in p.label.roles for p in subterms(value))
-
-    value = ctx.value(term)
-    if is_explicit(value):
-        return value
-    reduced = (equation.conclusion.rhs for equation in eliminations(ctx, value))
-    return next(filter(is_explicit, reduced), value)
+def _is_explicit(value: Expr) -> bool:
+    """Whether no discipline's quantity is left in it."""
+    return not any(isinstance(part, Call) and "d" in part.label.roles for part in subterms(value))
 
 
 def two_moment_complete(

@@ -6,7 +6,7 @@ import mpmath
 import pytest
 
 from conserva.derive import Queue, reals
-from conserva.library import cited, paper
+from conserva.library import cited, paper, prove
 from conserva.queueing import symbols
 from conserva.rendering.figures import curve
 from conserva.terms import Relation, subterms
@@ -128,11 +128,10 @@ def test_variances_match_the_busy_period_of_mm1():
 
 
 @pytest.mark.parametrize("row", MISPRINTED)
-def test_misprint_names_its_correction(row):
-    result = cited(f"gupta.{row}.printed").result
+def test_misprint_is_refuted_and_names_its_correction(row):
+    (result,) = prove(f"gupta.{row}.printed")
     assert result.correction == f"gupta.{row}"
-    assert result.statement is not None
-    assert result.verdict != "proved"
+    assert result.verdict == "refuted"
 
 
 @pytest.mark.parametrize("row", ["two_level", "lrpt", "lrpt_gap"])

@@ -14,6 +14,7 @@ from conserva.derive import (
     reals,
     result,
     solve,
+    sqrt,
     sweeps,
     two_moment_complete,
 )
@@ -47,6 +48,7 @@ def blend(weight):
         (Eq(a / (1 + x), 2), x > -1, a / 2 - 1),
         (Eq(a * x, 3), TRUE, 3 / a),
         (Eq(x**2, a**2), x > 0, a),
+        (Eq(x**2, 2), x > 0, sqrt(2)),
         (Eq(x + a, 1), among(0, x, 1), 1 - a),
     ],
 )
