@@ -51,7 +51,7 @@ q = Queue()
         (Limit(a, x, 0, "+"), "Limit(a, x, 0, '+')"),
         (Derivative(x**2, x), "Derivative(x^2, x)"),
         (q[j].dT_dx(x, x), "Derivative(T[j](x, u), u, at=x)"),
-        (And(0 < p, p < 1), "p > 0 and p < 1"),
+        (And(0 < p, p < 1), "0 < p < 1"),
         (And(Number(0) < p, p < 1), "0 < p < 1"),
         (And(a < b, Or(a < c, b < c)), "a < b and (a < c or b < c)"),
         (q.finite_moment(2).formula, "E[X[j]^2] < oo for 1 <= j <= M"),

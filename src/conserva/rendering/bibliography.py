@@ -59,7 +59,8 @@ class Work:
             "year": str(work.year or ""),
         }
         lines = [f"  {name} = {{{_for_bibtex(text)}}},\n" for name, text in fields.items() if text]
-        return f"@{work.kind if work.kind in _VENUE_FIELDS else 'misc'}{{{self.key},\n{''.join(lines)}}}"
+        kind = work.kind if work.kind in _VENUE_FIELDS else "misc"
+        return f"@{kind}{{{self.key},\n{''.join(lines)}}}"
 
 
 def _for_bibtex(tex: str) -> str:

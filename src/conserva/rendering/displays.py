@@ -18,7 +18,9 @@ from conserva.terms.wording import IndexRange, sentence
 
 _WIDEST_INLINE = 0.55  # of the page
 _PUNCTUATION, _BEFORE_REASON, _NARROWEST_REASON, _LETTER = 4.0, 16.0, 80.0, 3.9  # points
+_TINY = 36.0
 _TEXT = re.compile(r"\\text\{([A-Za-z ,-]*)\}")
+_FRACTION = re.compile(r"\\frac(?:\{(?:[^{}]|\{(?:[^{}]|\{[^{}]*\})*\})*\}){2}")
 _STACKED_TWICE = re.compile(r"\\frac\{(?:[^{}]|\{[^{}]*\})*\\(?:frac|int|sum)|\\int.*\\int")
 
 
@@ -28,6 +30,7 @@ def inline(term: Term, page: Page) -> Phrase:
     if not isinstance(term, Formula):
         return (Math(on_one_line(term, page, inline=True)),)
     setter = typesetter_for([term], Context(page.single_class, page.discipline), page.notation)
+    setter.inline = True
     pieces: list[Piece] = []
     for piece in sentence(term):
         tex = "" if isinstance(piece, str) else sealed(piece_to_latex(piece, setter, TEXT))
@@ -52,7 +55,19 @@ def is_short(term: Term, page: Page) -> bool:
     formulas = [piece.tex for piece in inline(term, page) if isinstance(piece, Math)]
     widths = [_width(tex, page, TEXT) / page.width for tex in formulas]
     narrow = max(widths, default=0) <= _WIDEST_INLINE and sum(widths) <= 2 * _WIDEST_INLINE
-    return narrow and not any(map(_STACKED_TWICE.search, formulas))
+    fractions = [found[0] for tex in formulas for found in _FRACTION.finditer(tex)]
+    legible = all(_width(each, page, TEXT) <= _TINY for each in fractions)
+    return narrow and legible and not any(map(_STACKED_TWICE.search, formulas))
+
+
+def suits_text(formula: Formula, page: Page) -> bool:
+    """Whether a display would be too much: for words, as "PS is work-conserving", or for L > 0."""
+    pieces = inline(formula, page)
+    if len(pieces) == 1 and isinstance(pieces[0], Math):
+        return _width(pieces[0].tex, page) <= _TINY
+    return " is " in "".join(each for each in pieces if isinstance(each, str)) and is_short(
+        formula, page
+    )
 
 
 def parts_of(statement: Formula) -> list[Formula]:
@@ -121,6 +136,8 @@ def displayed(blocks: Sequence[Block], ending: str = ".") -> Display:
 
 def _punctuated(block: Block, mark: str) -> Block:
     *rows, last = block.rows
+    if rows and rows[0].right.startswith("-"):  # after &, TeX would space it as a subtraction
+        rows[0] = rows[0]._replace(right="{-}" + rows[0].right[1:])
     return replace(block, rows=(*rows, last._replace(right=last.right + mark)))
 
 

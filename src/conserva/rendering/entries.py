@@ -3,29 +3,27 @@
 from __future__ import annotations
 
 import re
+from collections import Counter
 from collections.abc import Callable, Iterable, Iterator, Sequence
 from dataclasses import dataclass, replace
-from itertools import count
 
-from conserva.records import Citation, Clause, Fact, Hypothesis, Result
+from conserva.records import Citation, Fact, Hypothesis, Result
 from conserva.rendering import examples, proofs
-from conserva.rendering.displays import displayed, formula_block, inline, is_short, parts_of, said
-from conserva.rendering.glossary import Definitions, defining, symbols_in
-from conserva.rendering.hypotheses import Conditions, number_of_classes
+from conserva.rendering.clauses import disciplines_in, merged, number_of_classes
+from conserva.rendering.displays import formula_block, inline, parts_of, said, suits_text
+from conserva.rendering.glossary import Definitions, defining
+from conserva.rendering.hypotheses import Conditions, under
 from conserva.rendering.kernel_record import Record, kernel_record
 from conserva.rendering.line_breaking import Page
-from conserva.rendering.phrases import (
-    Phrase,
-    Ref,
-    capitalized,
-    joined,
-    label_for,
-    listed,
-    prose,
-)
-from conserva.terms import Call, Expr, Formula, Term
+from conserva.rendering.phrases import Phrase, Ref, capitalized, joined, label_for, listed
+from conserva.rendering.prose import prose
+from conserva.rendering.statements import THEN, WE_HAVE, Part, stated, unfolded
+from conserva.terms import Call, Expr, Formula, Term, Var
 from conserva.terms.layout import GENERIC_DISCIPLINE
+from conserva.terms.naming import with_names
+from conserva.terms.wording import Chain, sentence
 
+_MOST_CORRECTED_PARTS = 2
 _KIND = re.compile(r"Theorem|Proposition|Lemma|Corollary")
 _VERDICTS = {
     "conditional": "Proved only under these open conditions:",
@@ -93,16 +91,12 @@ def shown_terms(result: Result, steps: bool = True) -> Iterator[Term]:
     yield from proofs.terms_of(result.steps if steps else ())
 
 
-def _disciplines(terms: Iterable[Term]) -> list[Expr]:
-    symbols = (each for each in symbols_in(terms) if isinstance(each, Call))
-    pairs = (pair for each in symbols for pair in zip(each.label.roles, each.args, strict=True))
-    return list(dict.fromkeys(argument for role, argument in pairs if role == "d"))
-
-
 def _understood(statements: Sequence[Term], others: Iterable[Term] = ()) -> Expr | None:
     """The one named discipline of some statements, which is then said once and not on each T."""
-    match _disciplines(statements):
-        case [Call() as only] if not only.args and GENERIC_DISCIPLINE not in _disciplines(others):
+    if any(each.loose or each is GENERIC_DISCIPLINE for each in disciplines_in(*others)):
+        return None
+    match disciplines_in(*statements):
+        case [Call() as only] if all(isinstance(argument, Var) for argument in only.args):
             return only
     return None
 
@@ -120,7 +114,7 @@ class Author:
     ) -> None:
         self._page, self._conditions, self._definitions = page, conditions, definitions
         self._cite, self._refer = cite, refer
-        self._equations = count(1)
+        self._equations: Counter[str] = Counter()  # by section
 
     def page_for(self, result: Result) -> Page:
         understood = _understood([*shown_terms(result, steps=False)], shown_terms(result))
@@ -128,43 +122,36 @@ class Author:
         return replace(self._page, single_class=result.single_class, discipline=discipline)
 
     def fact(self, fact: Fact, ref: Ref) -> Entry:
-        groups: dict[tuple[Hypothesis, ...], list[Clause]] = {}
-        for clause in fact.clauses:
-            groups.setdefault(clause.hypotheses, []).append(clause)
+        """Clauses with the same hypotheses stand together, those with the fewest first."""
+        groups: dict[tuple[Hypothesis, ...], list[Formula]] = {}
+        for clause in sorted(fact.clauses, key=lambda each: len(each.hypotheses)):
+            groups.setdefault(clause.hypotheses, []).extend(parts_of(clause.statement))
         paragraphs = []
-        for hypotheses, clauses in groups.items():
-            parts = [part for each in clauses for part in parts_of(each.statement)]
-            page = replace(
-                self._page,
-                single_class=number_of_classes(hypotheses) == 1
-                or (not hypotheses and self._page.single_class),
-                discipline=_understood([*parts, *(each.formula for each in hypotheses)])
-                if hypotheses
-                else None,
-            )
-            paragraphs.append((bool(hypotheses), self._statement(hypotheses, parts, page)))
-        # A clause with no hypotheses comes first, or those before it would seem to apply.
-        statement = joined((text for _, text in sorted(paragraphs, key=lambda pair: pair[0])), " ")
-        sources = joined(map(self._cite, fact.sources))
+        before: tuple[Sequence[Hypothesis], Page] = (), self._page
+        for hypotheses, parts in groups.items():
+            page = self._page
+            if hypotheses:
+                discipline = _understood([*parts, *(each.formula for each in hypotheses)])
+                single = number_of_classes(hypotheses) == 1
+                page = replace(page, single_class=single, discipline=discipline)
+            standing = before[0] if set(before[0]) < set(hypotheses) and before[1] == page else ()
+            opening = self._conditions.sentences(hypotheses, page, standing)
+            where = self._where([*(each.formula for each in hypotheses), *parts], page)
+            paragraphs.append((*_conclusion(opening, parts, page, "," if where else "."), *where))
+            before = hypotheses, page
+        sources, statement = joined(map(self._cite, fact.sources)), joined(paragraphs, " ")
         return Entry(fact.id, ref, fact.title, sources, statement, remark=prose(fact.remark))
 
     def result(
         self, result: Result, ref: Ref, steps: bool = True, corrected: Result | None = None
     ) -> Entry:
         page = self.page_for(result)
-        parts = [] if result.statement is None else parts_of(result.statement)
-        labels = equation_labels(result.id, len(parts))
-        numbers = [Ref(label, str(next(self._equations))) for label in labels]
-        statement = self._statement(result.hypotheses, parts, page, numbers) if parts else ()
+        parts = [] if result.statement is None else unfolded(result.statement)
+        numbers = [self._number(label, ref) for label in equation_labels(result.id, len(parts))]
+        statement = self._statement(result, parts, numbers, page) if parts else ()
         finding, example = self._finding(result, page), result.counterexample
         holds = result.verdict in ("proved", "conditional")
-        argument = self._argument(result, page) if steps else ()
-        if steps and holds:
-            span = [(each,) for each in numbers]
-            outcome = listed(span) if len(span) < 3 else joined([span[0], span[-1]], "–")
-            argument = joined(
-                filter(None, [argument, proofs.closing(result, outcome, self._refer)]), " "
-            )
+        argument = self._argument(result, numbers if holds else (), page) if steps else ()
         return Entry(
             result.id,
             ref,
@@ -172,7 +159,7 @@ class Author:
             self._cite(result.source) if result.source else (),
             statement or ("No statement could be read.",),
             result.verdict,
-            prose(result.remark),
+            prose(result.remark) if steps else (),
             finding,
             examples.counterexample(example, page) if example else (),
             self._correction(result, corrected),
@@ -182,35 +169,38 @@ class Author:
             page,
         )
 
-    def _statement(
-        self,
-        hypotheses: Sequence[Hypothesis],
-        parts: Sequence[Formula],
-        page: Page,
-        numbers: Sequence[Ref] = (),
-    ) -> Phrase:
-        opening = self._conditions.sentences(hypotheses, page)
-        names = self._definitions.new_in([*(each.formula for each in hypotheses), *parts], page)
-        where = defining("where", names, page)
-        lead: Phrase = (*opening, " Then") if opening else ("We have",)
-        ending = "," if where else "."
-        if numbers:
-            blocks = [formula_block(p, page, n) for p, n in zip(parts, numbers, strict=True)]
-            return (*lead, displayed(blocks, ending), *where)
-        worded = [part for part in parts if _is_worded(part, page)]
-        blocks = [formula_block(part, page) for part in parts if part not in worded]
-        clauses = listed([inline(part, page) for part in worded])
-        if not blocks:
-            text = (*lead, " ", *clauses) if opening else capitalized(clauses)
-            return (*text, ending, " " if where else "", *where)
-        if clauses:
-            lead = (*((*lead, " ", *clauses) if opening else capitalized(clauses)), ", and")
-        return (*lead, displayed(blocks, ending), *where)
+    def _number(self, label: str, entry: Ref) -> Ref:
+        """Equations are numbered by section, so that none is taken for one of the source's."""
+        section = entry.number.partition(".")[0]
+        self._equations[section] += 1
+        return Ref(label, f"{section}.{self._equations[section]}")
 
-    def _argument(self, result: Result, page: Page) -> Phrase:
+    def _statement(
+        self, result: Result, parts: Sequence[Part], numbers: Sequence[Ref], page: Page
+    ) -> Phrase:
+        opening = self._conditions.sentences(result.hypotheses, page)
+        where = self._where(shown_terms(result, steps=False), page)
+        verb = THEN if opening else WE_HAVE
+        if result.verdict != "proved":
+            verb = "As printed," if result.correction else "It is claimed that"
+        pairs = zip(parts, numbers, strict=True)
+        blocks = [(part.scope, formula_block(part.formula, page, n)) for part, n in pairs]
+        lead = joined(filter(None, [opening, (verb,)]), " ")
+        return (*stated(lead, blocks, page, "," if where else "."), *where)
+
+    def _where(self, terms: Iterable[Term], page: Page) -> Phrase:
+        return defining("where", self._definitions.new_in(terms, page), page)
+
+    def _argument(self, result: Result, proves: Sequence[Ref], page: Page) -> Phrase:
+        """The proof of these equations; with none, the steps that were made before one failed."""
         names = self._definitions.new_in(proofs.terms_of(result.steps), page)
-        parts = [defining("Write", names, page), proofs.argument(result.steps, page, self._refer)]
-        return joined(filter(None, parts), " ")
+        if proves:
+            span = [(each,) for each in proves]
+            outcome = listed(span) if len(span) < 3 else joined([span[0], span[-1]], "–")
+            text = proofs.proof(result, outcome, page, self._refer)
+        else:
+            text = proofs.argument(result.steps, page, self._refer)
+        return joined(filter(None, [defining("Write", names, page), text]), " ")
 
     def _finding(self, result: Result, page: Page) -> Phrase:
         sentences: list[Phrase] = []
@@ -228,20 +218,35 @@ class Author:
         reference = self._refer(result.correction) if result.correction else ()
         if not reference or corrected is None or corrected.statement is None:
             return ("See ", *reference, ".") if reference else ()
+        parts = _counterparts(result, unfolded(corrected.statement))
+        if len(parts) > _MOST_CORRECTED_PARTS:
+            return ("See ", *reference, ".")
         page = self.page_for(corrected)
-        parts = _counterparts(result, parts_of(corrected.statement))
-        blocks = [formula_block(part, page) for part in parts]
-        under: Phrase = (", under ", *inline(page.discipline, page), ",") if page.discipline else ()
-        return ("By ", *reference, *(under or (",",)), displayed(blocks))
+        blocks = [(part.scope, formula_block(part.formula, page)) for part in parts]
+        return stated(("By ", *reference, *under(page), ","), blocks, page)
 
 
-def _is_worded(formula: Formula, page: Page) -> bool:
-    """Whether it is mostly words, as "FCFS is work-conserving", which a display does not suit."""
-    words = "".join(piece for piece in inline(formula, page) if isinstance(piece, str))
-    return " is " in words and is_short(formula, page)
+def _conclusion(opening: Phrase, formulas: Sequence[Formula], page: Page, ending: str) -> Phrase:
+    """What a fact says: its words and tiny formulas in the text, and the rest displayed."""
+    in_text = [each for each in formulas if suits_text(each, page)]
+    parts = [part for each in formulas if each not in in_text for part in unfolded(each)]
+    clauses = listed(merged([inline(each, page) for each in in_text]))
+    if not clauses:
+        lead: Phrase = (*opening, " ", THEN) if opening else (WE_HAVE,)
+    else:
+        lead = (*opening, f" {THEN} ", *clauses) if opening else capitalized(clauses)
+    if not parts:
+        return (*lead, ending + " " * (ending == ","))
+    blocks = [(part.scope, formula_block(part.formula, page)) for part in parts]
+    return stated((*lead, ", and") if clauses else lead, blocks, page, ending)
 
 
-def _counterparts(printed: Result, parts: Sequence[Formula]) -> Sequence[Formula]:
+def _counterparts(printed: Result, parts: Sequence[Part]) -> Sequence[Part]:
     """The parts of a correction that have the misprint's left side; all of them if none has."""
-    sides = () if printed.statement is None else printed.statement.core.args[:1]
-    return [part for part in parts if sides and part.core.args[:1] == sides] or parts
+    wanted = set() if printed.statement is None else _left_sides(printed.statement)
+    return [part for part in parts if _left_sides(part.formula) & wanted] or parts
+
+
+def _left_sides(formula: Formula) -> set[Expr]:
+    chains = [piece for piece in sentence(with_names(formula)) if isinstance(piece, Chain)]
+    return {chain.start.core for chain in chains if chain.links[0][0] == "="}

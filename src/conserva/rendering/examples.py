@@ -5,11 +5,14 @@ from __future__ import annotations
 import re
 
 from conserva.records import Example
-from conserva.rendering.displays import said
+from conserva.rendering.displays import on_one_line, said
 from conserva.rendering.escaping import name_to_latex
 from conserva.rendering.line_breaking import Page
 from conserva.rendering.phrases import Math, Phrase, joined, listed
+from conserva.rendering.widths import width_of
+from conserva.terms import Expr
 
+_WIDEST_DIFFERENCE = 200.0  # points; a wider one says less than the numbers do
 _FORMULA = re.compile(r"[A-Za-z0-9_ .,+*/^()\[\]<=>'±≈…-]{1,90}")
 _TWO_WORDS = re.compile(r"[A-Za-z0-9)] +[A-Za-z]")
 _TOKEN = re.compile(r"[A-Za-z]\w*|\d+(?:\.\d+)?(?:e[+-]?\d+)?|\+/-|\.\.\.|[<>]=|\S")
@@ -83,15 +86,15 @@ def _atom(token: str, page: Page) -> str:
 
 
 def _assignment(name: str, value: str, page: Page) -> Phrase:
-    sign = r"\sim" if _LAW.fullmatch(name) and value[:1].isupper() else "="
-    match typeset(name, page), typeset(value, page):
-        case (Math(left),), (Math(right),) if name not in ("discipline", "arrivals"):
-            return (Math(f"{left} {sign} {right}"),)
-        case _, words if name.isalpha() and len(name) > 7:
-            return (f"{name} ", *words)
-        case left, words:
-            return (*left, " = ", *words)
-    raise AssertionError
+    left, right = typeset(name, page), typeset(value, page)
+    if name == "arrivals":
+        return (f"{value} arrivals",)
+    if name == "discipline":
+        return ("the discipline ", *right)
+    if isinstance(left[0], Math) and isinstance(right[0], Math):
+        sign = r"\sim" if _LAW.fullmatch(name) and value[:1].isupper() else "="
+        return (Math(f"{left[0].tex} {sign} {right[0].tex}"),)
+    return (*left, " = ", *right)
 
 
 def values(example: Example, page: Page) -> Phrase:
@@ -107,6 +110,10 @@ def counterexample(example: Example, page: Page) -> Phrase:
         sentences.append(("The left side is ", *left, " and the right side is ", *right, "."))
     else:
         sentences.append(("The hypotheses hold and the statement fails.",))
-    if example.difference is not None:
+    if example.difference is not None and _is_telling(example.difference, page):
         sentences.append(said(("In general, left minus right is",), [example.difference], page))
     return joined(sentences, " ")
+
+
+def _is_telling(difference: Expr, page: Page) -> bool:
+    return width_of(page.notation.expand(on_one_line(difference, page))) <= _WIDEST_DIFFERENCE

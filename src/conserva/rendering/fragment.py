@@ -8,12 +8,13 @@ from dataclasses import dataclass, replace
 from conserva.records import Citation, Fact, Result
 from conserva.rendering.bibliography import Bibliography, Work
 from conserva.rendering.displays import displayed, formula_block, parts_of
-from conserva.rendering.entries import Author, Entry, equation_labels, kind_of
+from conserva.rendering.entries import Author, Entry, equation_labels, kind_of, shown_terms
 from conserva.rendering.glossary import Definitions
 from conserva.rendering.hypotheses import Conditions
 from conserva.rendering.line_breaking import Page
 from conserva.rendering.material import Material
-from conserva.rendering.phrases import Display, Phrase, Ref, joined, label_for, prose
+from conserva.rendering.phrases import Display, Phrase, Ref, joined, label_for
+from conserva.rendering.prose import prose
 from conserva.terms.text import to_text
 
 BARE = ("equation", "align")  # environments that hold the formulas alone
@@ -84,7 +85,9 @@ def compose(
     for material in materials:
         own = replace(page, notation=material.notation(page.notation))
         for result in material.results:
-            author = Author(own, Conditions(), Definitions(tabulated=False), cite, refer)
+            author = Author(
+                own, Conditions(), Definitions(shown_terms(result), tabulated=False), cite, refer
+            )
             corrected = known.get(result.correction)
             entry = author.result(
                 result, ref(result), steps, corrected if isinstance(corrected, Result) else None

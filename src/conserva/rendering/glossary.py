@@ -9,7 +9,8 @@ from dataclasses import dataclass, replace
 from conserva.queueing.symbols import j, service_law
 from conserva.rendering.displays import displayed, formula_block, inline, is_short
 from conserva.rendering.line_breaking import Page
-from conserva.rendering.phrases import Phrase, listed, prose
+from conserva.rendering.phrases import Phrase, listed
+from conserva.rendering.prose import prose
 from conserva.terms import (
     ONE,
     Binder,
@@ -24,6 +25,7 @@ from conserva.terms import (
     Stieltjes,
     Term,
     Var,
+    substitute,
     tail,
 )
 from conserva.terms.layout import GENERIC_DISCIPLINE, class_of
@@ -71,12 +73,10 @@ def _roles(symbol: Expr) -> Iterator[tuple[str, Expr]]:
     return zip(symbol.label.roles, _arguments(symbol), strict=True)
 
 
-def _plainness(symbol: Expr) -> tuple[int, bool]:
-    """Distinct variables as its arguments make the best instance to show."""
+def _plainness(symbol: Expr) -> tuple[int, int]:
+    """Distinct variables as its arguments make the best instance to show, and j and x most so."""
     variables = {argument for argument in _arguments(symbol) if isinstance(argument, Var)}
-    return len(variables), all(
-        v.name == "x" for v in variables if not v.integer and v is not GENERIC_DISCIPLINE
-    )
+    return len(variables), sum(variable.name in "jx" for variable in variables)
 
 
 def _page_for(symbol: Expr, page: Page) -> Page:
@@ -107,6 +107,10 @@ def _row(signature: Signature, instances: Sequence[Expr], page: Page) -> Symbol:
         order = Var("n") if "^{#1}" in signature.tex else Var("x")
         plain = (usual.get(r) or (order if isinstance(a, Number) else a) for r, a in _roles(symbol))
         symbol = symbol.with_args(tuple(plain))
+    for own in [argument for role, argument in _roles(symbol) if role == "c"]:
+        page = replace(page, single_class=own is ONE)
+        if isinstance(own, Var) and j not in symbol.free:
+            symbol = substitute(symbol, {own: j})
     page = _page_for(symbol, page)
     defined = isinstance(symbol, Named) and _is_modelled(symbol) and is_short(symbol.body, page)
     return Symbol(inline(symbol, page), meaning, inline(symbol.args[0], page) if defined else ())
@@ -123,25 +127,31 @@ def _alphabetical(row: Symbol) -> tuple[bool, str, str]:
 class Definitions:
     """Defines each abbreviation where it is first used, unless the table of notation does."""
 
-    def __init__(self, tabulated: bool) -> None:
+    def __init__(self, terms: Iterable[Term], tabulated: bool) -> None:
+        """The terms are all of those on the page, of which the plainest instance is defined."""
         self._tabulated = tabulated
         self._in_force: dict[Signature, Expr] = {}
+        self._instances = [each for each in symbols_in(terms) if isinstance(each, Named)]
 
     def new_in(self, terms: Iterable[Term], page: Page) -> list[Formula]:
         """The equations that define the abbreviations in these terms which are not yet known."""
-        found: dict[Signature, list[Named]] = {}
-        for symbol in symbols_in(terms):
-            if isinstance(symbol, Named) and not self._is_tabulated(symbol, page):
-                found.setdefault(symbol.label, []).append(symbol)
         equations: list[Formula] = []
-        for signature, instances in found.items():
-            symbol = max(instances, key=_plainness)
-            known = self._in_force.get(signature)
-            redefined = known is not None and not signature.roles and known.core is not symbol.core
-            if (known is None or redefined) and inline(symbol, page) != inline(symbol.body, page):
-                self._in_force[signature] = symbol
+        for symbol in symbols_in(terms):
+            if not isinstance(symbol, Named) or self._is_known(symbol, page):
+                continue
+            if symbol.label.roles and not _is_modelled(symbol):
+                alike = (each for each in self._instances if each.label == symbol.label)
+                symbol = max((symbol, *alike), key=_plainness)
+            self._in_force[symbol.label] = symbol
+            if inline(symbol, page) != inline(symbol.body, page):
                 equations.append(Eq(symbol, symbol.body))
         return equations
+
+    def _is_known(self, symbol: Named, page: Page) -> bool:
+        known = self._in_force.get(symbol.label)
+        defined = known is not None and (bool(symbol.label.roles) or known.core is symbol.core)
+        is_decimal = bool(re.fullmatch(r"[\d.]+", symbol.label.tex))
+        return defined or is_decimal or self._is_tabulated(symbol, page)
 
     def _is_tabulated(self, symbol: Named, page: Page) -> bool:
         listed_there = self._tabulated and _is_modelled(symbol) and bool(symbol.label.meaning)
@@ -149,7 +159,7 @@ class Definitions:
 
 
 def defining(lead: str, equations: Sequence[Formula], page: Page) -> Phrase:
-    """ "where a = …", as the end of a sentence."""
+    """The equations after a word such as "where", to the end of a sentence."""
     if not equations:
         return ()
     if all(is_short(each, page) for each in equations):

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
+from itertools import cycle
 from textwrap import wrap
 
 from conserva.records import Result
@@ -13,8 +14,10 @@ from conserva.rendering.phrases import Ref
 Point = tuple[float, float]
 
 MOST_NODES = 80
-_PER_ROW, _NODE_WIDTH, _NODE_GAP, _LANE, _ROW_GAP = 5, 78.0, 6.0, 5.0, 19.0
-_LINE, _PADDING, _LETTERS, _TITLE_LINES, _ARROW = 8.0, 3.0, 22, 3, 3.5
+# Edges that pass other rows are coloured, so that the eye can follow them.
+_GREY, _COLOURS = "#596678", ("#b3432b", "#2f6fb0", "#3d8a4a", "#b08a1d", "#7b4c9a", "#1d9a9a")
+_PER_ROW, _NODE_WIDTH, _NODE_GAP, _LANE, _ROW_GAP = 5, 78.0, 6.0, 5.0, 21.0
+_LINE, _PADDING, _LETTERS, _TITLE_LINES, _ARROW = 8.0, 3.0, 21, 3, 3.5
 
 
 @dataclass(frozen=True)
@@ -42,6 +45,11 @@ class Edge:
     source: Ref
     points: tuple[Point, Point, Point, Point]
     until: float
+    colour: str  # as #rrggbb; the edges of one node have the same
+
+    @property
+    def rgb(self) -> str:
+        return " ".join(f"{int(self.colour[n : n + 2], 16) / 255:.2f}" for n in (1, 3, 5))
 
 
 @dataclass(frozen=True)
@@ -71,7 +79,8 @@ def dependency_graph(
         lines = max(len(texts[slot.node]) for slot in layout.nodes if slot.row == row)
         heights.append(lines * _LINE + 2 * _PADDING)
         tops.append(tops[-1] + heights[-1] + _ROW_GAP)
-    x = {slot: round(at, 2) for slot, at in layout.x.items()}
+    shift = (width - min(layout.x.values()) - max(layout.x.values())) / 2
+    x = {slot: round(at + shift, 2) for slot, at in layout.x.items()}
 
     nodes = []
     for slot in layout.nodes:
@@ -84,12 +93,15 @@ def dependency_graph(
             Node(refs[id], status, left, top, _NODE_WIDTH, height, placed, bool(parents[id]))
         )
     edges = []
+    travelling = dict.fromkeys(end.node for _, end in layout.links if end not in layout.nodes)
+    colours = dict(zip(travelling, cycle(_COLOURS), strict=False))
     for start, end in layout.links:
         arrives = end in layout.nodes
         y0, y1 = tops[end.row] - _ROW_GAP, tops[end.row] - _ARROW * arrives
         bend = (y1 - y0) / 2
         points = ((x[start], y0), (x[start], y0 + bend), (x[end], y1 - bend), (x[end], y1))
-        edges.append(Edge(refs[start.node], points, y1 if arrives else y1 + heights[end.row]))
+        until = y1 if arrives else y1 + heights[end.row]
+        edges.append(Edge(refs[start.node], points, until, colours.get(start.node, _GREY)))
     return Graph(width, tops[-1] - _ROW_GAP, tuple(nodes), tuple(edges))
 
 

@@ -3,91 +3,39 @@
 from __future__ import annotations
 
 import re
-from collections.abc import Iterable, Sequence
+from collections.abc import Sequence
 from dataclasses import dataclass, replace
-from functools import cache
 
 from conserva.queueing.model import Queue
-from conserva.queueing.symbols import M
+from conserva.queueing.symbols import j
 from conserva.records import Hypothesis
-from conserva.rendering.displays import displayed, formula_block, inline, is_short, parts_of, said
+from conserva.rendering.clauses import (
+    THE_DISCIPLINE,
+    conditions,
+    disciplines_in,
+    in_general,
+    number_of_classes,
+)
+from conserva.rendering.displays import inline, parts_of, said
 from conserva.rendering.line_breaking import Page
-from conserva.rendering.phrases import Phrase, Ref, capitalized, joined, listed, prose
-from conserva.terms import Call, Expr, Formula, Number, Relation, subterms
+from conserva.rendering.phrases import Phrase, Ref, capitalized, joined, listed
+from conserva.rendering.prose import prose
+from conserva.terms import ONE, And, Call, Defined, Formula
 from conserva.terms.layout import GENERIC_DISCIPLINE, Context
 
-_MOMENTS = ("mean", "second moment", "third moment", "fourth moment", "fifth moment")
+_STABLE = Ref("hyp:S", "S")
+_MOMENTS = ("mean service time", *(f"{n} moment" for n in ("second", "third", "fourth", "fifth")))
 _USUAL_MOMENT = 2
-_PROPERTIES = (
-    Queue.exponential,
-    Queue.continuous_density,
-    Queue.atomless,
-    Queue.non_anticipating,
-    Queue.non_preemptive,
-    Queue.smooth_in_size,
-)
-_DISCIPLINE = "the discipline"
 _NAME = re.compile(r"[A-Z]\w+ [\w.()]+")  # as "Assumption 1", which is no clause
-_ONE_PROPERTY = re.compile(r" is [\w-]+")
+_CAPITALIZED = re.compile(r"[A-Z][a-z]+")
 
 
 @dataclass(frozen=True)
 class Condition:
-    """A hypothesis that is stated once, under a tag such as (S1) or (H2)."""
+    """A hypothesis that is stated once, under a tag such as (S) or (H2)."""
 
     ref: Ref
     statement: Phrase
-
-
-@dataclass(frozen=True)
-class _Stable:
-    """`Queue(classes).stable(moments)`, found among a result's hypotheses."""
-
-    classes: int | None
-    moments: int
-
-    @property
-    def formulas(self) -> list[Formula]:
-        return [each.formula for each in Queue(self.classes).stable(self.moments)]
-
-    def name(self, kendall: str = "") -> str:
-        single = "single-class " if self.classes == 1 and not kendall else ""
-        features = [] if self.classes == 1 else [f"{self.classes or 'M'} classes"]
-        if self.moments != _USUAL_MOMENT:
-            features.append(f"a finite {_MOMENTS[self.moments - 1]} of service")
-        name = f"a stable {single}{kendall}queue"
-        return f"{name} with {' and '.join(features)}" if features else name
-
-
-def number_of_classes(hypotheses: Iterable[Hypothesis]) -> int | None:
-    for each in hypotheses:
-        match each.formula.core:
-            case Relation(lhs, "=", Number(int() as count)) if lhs is M:
-                return count
-    return None
-
-
-def _stable(hypotheses: Sequence[Hypothesis]) -> _Stable | None:
-    given = {each.formula.core for each in hypotheses if not each.added}
-    classes = number_of_classes(hypotheses)
-    candidates = (_Stable(classes, order) for order in range(len(_MOMENTS), 0, -1))
-    return next((c for c in candidates if {f.core for f in c.formulas} <= given), None)
-
-
-def disciplines_in(formula: Formula) -> list[Expr]:
-    calls = (part for part in subterms(formula.core) if isinstance(part, Call))
-    pairs = (pair for call in calls for pair in zip(call.label.roles, call.args, strict=True))
-    return list(dict.fromkeys(argument for role, argument in pairs if role == "d"))
-
-
-@cache
-def _in_general(
-    formula: Formula, classes: int | None, general_classes: int | None
-) -> Formula | None:
-    """The model's hypothesis of which this is the case for some classes and some discipline."""
-    queue = Queue(classes, next(iter(disciplines_in(formula)), GENERIC_DISCIPLINE))
-    found = (each for each in _PROPERTIES if each(queue).formula.core is formula.core)
-    return next((each(Queue(general_classes)).formula for each in found), None)
 
 
 class Conditions:
@@ -95,115 +43,142 @@ class Conditions:
 
     def __init__(self, page: Page | None = None) -> None:
         self._page = page
-        self._named: dict[object, Condition] = {}
+        self._named: dict[Formula, Condition] = {}
+        self._mentions_stability = False
 
     @property
     def named(self) -> list[Condition]:
-        return sorted(self._named.values(), key=lambda each: each.ref.number[0], reverse=True)
+        stable = [_stability(self._page)] if self._page and self._mentions_stability else []
+        return [*stable, *self._named.values()]
 
-    def sentences(self, hypotheses: Sequence[Hypothesis], page: Page) -> Phrase:
-        """ "Consider a stable M/G/1 queue (S1). Assume that …", and then what the source lacks."""
-        classes = number_of_classes(hypotheses)
-        opening, covered = self._setting(hypotheses, page)
+    def sentences(
+        self, hypotheses: Sequence[Hypothesis], page: Page, standing: Sequence[Hypothesis] = ()
+    ) -> Phrase:
+        """The queue, what else is assumed, and what the source lacks; `standing` was just said."""
+        if standing:
+            opening: Phrase = ()
+            covered = {each.formula.core for each in standing}
+        else:
+            opening, covered = self._setting(hypotheses, page)
         rest = [each for each in hypotheses if each.formula.core not in covered]
         own, added = ([each for each in rest if each.added is kind] for kind in (False, True))
+        classes = number_of_classes(hypotheses)
         sentences = [
             opening,
-            self._assumed("Assume", own, classes, page),
-            self._assumed("In addition to the source’s hypotheses, assume", added, classes, page),
+            self._assumed(
+                "Suppose further that" if standing else "Suppose that", own, classes, page
+            ),
+            self._assumed(
+                "In addition to the source’s hypotheses, suppose that", added, classes, page
+            ),
         ]
         return joined(filter(None, sentences), " ")
 
     def _setting(self, hypotheses: Sequence[Hypothesis], page: Page) -> tuple[Phrase, set[Formula]]:
         """The opening sentence, with the hypotheses that it covers."""
-        under: Phrase = (" under ", *inline(page.discipline, page)) if page.discipline else ()
-        stable = _stable(hypotheses)
-        if stable is None:
-            return ("Consider a queue", *under, ".") if under else (), set()
-        queue = Queue(stable.classes)
         given = {each.formula.core for each in hypotheses if not each.added}
-        covered, kendall = {formula.core for formula in stable.formulas}, ""
-        for name, hypothesis in (("M/G/1 ", queue.poisson()), ("M/M/1 ", queue.exponential())):
-            if hypothesis.formula.core not in given:
-                break
-            covered.add(hypothesis.formula.core)
-            kendall = name
+        covered: set[Formula] = set()
+
+        def takes(*wanted: Hypothesis) -> bool:
+            cores = {each.formula.core for each in wanted}
+            covered.update(cores if cores <= given else ())
+            return cores <= given
+
+        queue = Queue(number_of_classes(hypotheses), page.discipline or GENERIC_DISCIPLINE)
+        moments = next((n for n in range(len(_MOMENTS), 0, -1) if takes(*queue.stable(n))), 0)
+        if not moments:
+            return ("Consider a queue", *under(page), ".") if page.discipline else (), covered
+        kind = "single-class " if queue.classes == 1 else ""
+        if takes(queue.poisson()):
+            kind = "M/M/1 " if takes(queue.exponential()) else "M/G/1 "
+        name = f"a stable{', work-conserving' * takes(queue.work_conserving())} {kind}queue"
+        features = [] if queue.classes == 1 else [(*inline(queue.M, page), " classes")]
+        tag: Phrase = ()
         if self._page is None:
-            terms = listed([inline(each, page) for each in stable.formulas[1:]])
-            name = replace(stable, moments=_USUAL_MOMENT).name(kendall)
-            return ("Consider ", *prose(name), *under, ", in which ", *terms, "."), covered
-        tags: list[Phrase] = [(self._name_setting(stable, self._page),)]
-        if kendall == "M/M/1 ":
-            tags.append((self._name(queue.exponential(), stable.classes, page, self._page),))
-        tagged = (*prose(stable.name(kendall)), "\u00a0", *joined(tags, ",\u00a0"))
-        return ("Consider ", *tagged, *under, "."), covered
-
-    def _name_setting(self, stable: _Stable, page: Page) -> Ref:
-        count, *rest = stable.formulas
-        own = replace(page, single_class=stable.classes == 1)
-        terms = listed([inline(each, own) for each in (count, *rest)])
-        return self._tag("S", stable, (*capitalized(prose(stable.name())), " has ", *terms, "."))
-
-    def _name(self, hypothesis: Hypothesis, classes: int | None, own: Page, page: Page) -> Ref:
-        general = _in_general(hypothesis.formula, classes, 1 if page.single_class else None)
-        formula = hypothesis.formula if general is None else general
-        page = replace(own, width=page.width) if general is None else page
-        lead = (*capitalized(prose(hypothesis.words)), ":")
-        return self._tag("H", formula.core, said(lead, parts_of(formula), page))
-
-    def _tag(self, letter: str, key: object, statement: Phrase) -> Ref:
-        if key not in self._named:
-            tag = f"{letter}{1 + sum(each.ref.number[0] == letter for each in self.named)}"
-            self._named[key] = Condition(Ref(f"hyp:{tag}", tag), statement)
-        return self._named[key].ref
+            features += _stable_terms(queue, moments, page)
+        else:
+            self._mentions_stability, tag = True, ("\u00a0", _STABLE)
+            features += [(f"a finite {_MOMENTS[moments - 1]}",)] * (moments != _USUAL_MOMENT)
+        if queue.classes != 1 and takes(queue.positive_weights()):
+            features.append(("weights ", *inline(queue[j].g > 0, page)))
+        described = (" with ", *listed(features)) if features else ()
+        comma = (",",) if features[1:] and page.discipline else ()
+        return (f"Consider {name}", *tag, *described, *comma, *under(page), "."), covered
 
     def _assumed(
-        self, verb: str, hypotheses: Sequence[Hypothesis], classes: int | None, page: Page
+        self, lead: str, hypotheses: Sequence[Hypothesis], classes: int | None, page: Page
     ) -> Phrase:
+        # A name such as "Assumption 1" says nothing on a page that does not define it.
+        worded = [h for h in hypotheses if h.words and (self._page or not _NAME.fullmatch(h.words))]
+        if not hypotheses:
+            return ()
         clauses: list[Phrase] = []
-        long: list[Formula] = []
+        formulas = []
         for each in hypotheses:
-            if each.words and (self._page or not _NAME.fullmatch(each.words)):
+            if each in worded:
                 clauses.append(self._in_words(each, classes, page))
-                continue
-            for part in parts_of(each.formula):
-                if is_short(part, page):
-                    clauses.append(inline(part, page))
-                else:
-                    long.append(part)
-        phrase: Phrase = (f"{verb} that ", *listed(_merged(clauses))) if clauses else ()
-        if long:
-            lead = (*phrase, ", and that") if clauses else (f"{verb} that",)
-            return (*lead, displayed([formula_block(part, page) for part in long]))
-        return (*phrase, ".") if clauses else ()
+            elif not formulas and _is_a_property(phrase := inline(each.formula, page)):
+                clauses.append(phrase)
+            else:
+                formulas.append(each.formula)
+        return conditions(lead, formulas, page, ".", clauses)
 
     def _in_words(self, hypothesis: Hypothesis, classes: int | None, page: Page) -> Phrase:
         words = hypothesis.words + " holds" * bool(_NAME.fullmatch(hypothesis.words))
-        phrase = prose(words)
-        context = Context(page.single_class, page.discipline)
+        phrase, context = prose(words), Context(page.single_class, page.discipline)
         match disciplines_in(hypothesis.formula):
             case [other] if not context.understands("d", other) and not other.loose:
-                if words.startswith(_DISCIPLINE):
-                    phrase = (*inline(other, page), *prose(words.removeprefix(_DISCIPLINE)))
+                if words.startswith(THE_DISCIPLINE):
+                    phrase = (*inline(other, page), *prose(words.removeprefix(THE_DISCIPLINE)))
                 else:
                     phrase = (*phrase, " for ", *inline(other, page))
         if self._page is None:
             return phrase
-        return (*phrase, "\u00a0", self._name(hypothesis, classes, page, self._page))
+        general = in_general(hypothesis.formula, classes, 1 if self._page.single_class else None)
+        page = self._page if general else replace(page, width=self._page.width, discipline=None)
+        return (*phrase, "\u00a0", self._tag(general or hypothesis, page))
+
+    def _tag(self, hypothesis: Hypothesis, page: Page) -> Ref:
+        key, tag = hypothesis.formula.core, f"H{len(self._named) + 1}"
+        if key not in self._named:
+            lead = (*capitalized(prose(hypothesis.words)), ":")
+            statement = said(lead, parts_of(hypothesis.formula), page)
+            self._named[key] = Condition(Ref(f"hyp:{tag}", tag), statement)
+        return self._named[key].ref
 
 
-def _merged(clauses: Sequence[Phrase]) -> list[Phrase]:
-    """ "π is a" and "π is b" as "π is a and b"."""
-    groups: list[tuple[object, list[Phrase]]] = []
-    for clause in clauses:
-        first, *rest = clause
-        if isinstance(first, str) and first.startswith(_DISCIPLINE + " "):
-            first, rest = _DISCIPLINE, [first.removeprefix(_DISCIPLINE), *rest]
-        verb = rest[0] if rest and isinstance(rest[0], str) else ""
-        if not _ONE_PROPERTY.fullmatch(verb):
-            groups.append((None, [clause]))
-        elif groups and groups[-1][0] == first:
-            groups[-1][1].append((verb.removeprefix(" is "), *rest[1:]))
-        else:
-            groups.append((first, [clause]))
-    return [joined(parts, " and ") if len(parts) < 3 else listed(parts) for _, parts in groups]
+def under(page: Page) -> Phrase:
+    """The words for the discipline that goes without saying, if there is one."""
+    if page.discipline is None:
+        return ()
+    name = page.discipline.label.text if isinstance(page.discipline, Call) else ""
+    if name and not _CAPITALIZED.sub("", name):
+        return (f" under the {' '.join(_CAPITALIZED.findall(name)).lower()} discipline",)
+    return (" under ", *inline(page.discipline, page))
+
+
+def _is_a_property(phrase: Phrase) -> bool:
+    return len(phrase) == 2 and isinstance(phrase[1], str) and phrase[1].startswith(" is ")
+
+
+def _stable_terms(queue: Queue, moments: int, page: Page) -> list[Phrase]:
+    c = queue[ONE if queue.classes == 1 else j]
+    each = queue.each(lambda _: And(c.lam > 0, Defined(c.moment(moments))))
+    parts = parts_of(each) if queue.classes == 1 else [each]
+    return [inline(formula, page) for formula in (*parts, queue.rho < 1)]
+
+
+def _stability(page: Page) -> Condition:
+    queue = Queue(1 if page.single_class else None)
+    classes: Phrase = (
+        ("one class",) if page.single_class else (*inline(queue.M >= 1, page), " classes")
+    )
+    rate = inline(queue[ONE if page.single_class else j].mu > 0, page)
+    statement = (
+        *("A stable queue has ", *listed([classes, *_stable_terms(queue, _USUAL_MOMENT, page)])),
+        ". Where a statement names another moment, that one is finite in place of the second. ",
+        "An M/G/1 queue has Poisson arrivals, and an M/M/1 queue also has exponential service ",
+        *("with the rate ", *rate, "."),
+        "" if page.single_class else " Each has one class, unless more are named.",
+    )
+    return Condition(_STABLE, statement)

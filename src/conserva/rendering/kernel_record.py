@@ -11,8 +11,8 @@ from conserva.kernel.theorem import RULES
 from conserva.queueing.folding import fold_model
 from conserva.queueing.model import Queue
 from conserva.records import Result
+from conserva.rendering.clauses import number_of_classes
 from conserva.rendering.displays import formula_block
-from conserva.rendering.hypotheses import number_of_classes
 from conserva.rendering.line_breaking import Page
 from conserva.rendering.phrases import Display
 from conserva.terms import Eq, Relation, subterms

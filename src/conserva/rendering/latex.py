@@ -73,7 +73,8 @@ def piece_to_latex(piece: Piece, setter: Typesetter, style: int) -> str:
         case IndexRange():
             index, lo, hi = (setter.expression(part, style) for part in piece)
             gap = r"\quad" if style == DISPLAY else "\\"
-            return rf",{mark(CLAUSE)} {gap} {index} = {lo},\dots,{hi}"
+            listed = {("1", "2"): "1,2", ("1", "3"): "1,2,3"}.get((lo, hi), rf"{lo},\dots,{hi}")
+            return rf",{mark(CLAUSE)} {gap} {index} = {listed}"
         case Interval():
             return setter.applied("", piece, style)
         case Predicate():

@@ -2,6 +2,8 @@
 
 from __future__ import annotations
 
+import math
+from collections import Counter
 from collections.abc import Mapping, Sequence
 from itertools import combinations, pairwise
 from statistics import fmean
@@ -50,18 +52,36 @@ def assign_rows(parents: Parents, capacity: int) -> dict[str, int]:
             row += 1
         rows[node] = row
 
-    for node in parents:
+    depths: dict[str, int] = {}  # how long a chain hangs from each node; the longest go first
+    for node in reversed(list(parents)):
+        depths[node] = max((depths[child] + 1 for child in children[node]), default=0)
+    for node in sorted(parents, key=lambda each: -depths[each]):
         if parents[node] or children[node]:
             place(node, max((rows[parent] + 1 for parent in parents[node]), default=0))
-    for node in reversed(list(rows)):
-        if len(children[node]) > len(parents[node]):
-            lower = range(min(rows[child] for child in children[node]) - 1, rows[node], -1)
-            rows[node] = next(filter(has_room, lower), rows[node])
+    _shorten_edges(rows, children, capacity)
     for node in parents:
         if node not in rows:
             place(node, 0)
     used = sorted(set(rows.values()))
     return {node: used.index(rows[node]) for node in parents}
+
+
+def _shorten_edges(rows: dict[str, int], children: Parents, capacity: int) -> None:
+    """Move a node, or exchange two, for as long as that makes the edges shorter."""
+    edges = [(node, child) for node in rows for child in children[node]]
+
+    def length(trial: Mapping[str, int]) -> float:
+        spans = [trial[child] - trial[node] for node, child in edges]
+        crowded = max(Counter(trial.values()).values()) > capacity
+        return math.inf if crowded or min(spans) < 1 else sum(span**1.5 for span in spans)
+
+    while edges:
+        moves = [{node: row} for node in rows for row in range(max(rows.values()) + 1)]
+        moves += [{a: rows[b], b: rows[a]} for a, b in combinations(rows, 2)]
+        best = min(moves, key=lambda move: length(rows | move))
+        if length(rows | best) >= length(rows) - 1e-9:
+            return
+        rows.update(best)
 
 
 class Layout:

@@ -15,14 +15,14 @@ from conserva.terms import Expr, Relation, Term
 from conserva.terms.layout import Context
 from conserva.terms.naming import all_with_names
 
-# Room for an equation number such as (12), and for the space that amsmath keeps before it.
-NUMBER_WIDTH = 30.0
+# Room for an equation number such as (2.12), and for the space that amsmath keeps before it.
+NUMBER_WIDTH = 36.0
 
 _SAFETY = 0.985
 _INDENT = r"\quad "
 # The cost of a break grows geometrically, so that a row more is better than a deeper break.
 _ROW_COST, _GROWTH, _DEEPEST = 4.0, 1.1, 200
-_WIDEST_LEFT_SIDE = 0.3
+_WIDEST_LEFT_SIDE, _WIDEST_UNBROKEN = 0.3, 0.38
 _SMALLEST_ROOM = 40.0
 
 
@@ -105,7 +105,9 @@ class _Breaker:
         beside = [first._replace(left=left), *rest]
         widest = max(self.setter.width(row.right) for row in beside)
         narrow = left_width <= _WIDEST_LEFT_SIDE * self.width and len(beside) <= len(below)
-        unbroken = len(beside) == len(steps)
+        unbroken = len(beside) == len(steps) and (
+            len(steps) == 1 or left_width <= _WIDEST_UNBROKEN * self.width
+        )
         return beside if left_width + widest <= self.width and (narrow or unbroken) else below
 
     def links(self, steps: Sequence[tuple[str, Expr]], width: float, indent: str) -> list[Row]:

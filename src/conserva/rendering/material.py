@@ -43,7 +43,7 @@ class Material:
     parts: Sequence[Part]
     cited: Mapping[str, Result | Fact] = field(default_factory=dict)
     figures: Sequence[Figure] = ()
-    witnesses: Mapping[str, Example] = field(default_factory=dict)
+    witnesses: Mapping[str, Example | None] = field(default_factory=dict)
     evidence: Sequence[Evidence] = ()
 
     @property

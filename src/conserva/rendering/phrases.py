@@ -4,10 +4,9 @@ from __future__ import annotations
 
 import re
 from collections.abc import Iterable, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import TypeAlias
 
-from conserva.rendering.escaping import name_to_latex
 from conserva.rendering.line_breaking import Row
 
 
@@ -76,30 +75,6 @@ class Display:
 Piece: TypeAlias = str | Math | Ref | Cite | Display
 Phrase: TypeAlias = tuple[Piece, ...]
 
-# A lone letter that is no English word, or a differential; M/G/1, e.g. and a_b are left alone.
-_VARIABLE = re.compile(
-    r"""(?<![A-Za-z0-9_\\'’&#%<.À-ɏ-])(?<![A-Z]/)
-    (?: (?P<indexed> [A-Za-zα-ω] _ (?: [ijklp0-9] | [A-Z]{2,} ))
-      | (?P<mean> E(?=\[) )
-      | d[xtuF] | [b-zB-HJ-Z] | [aAI](?=\() )
-    (?![A-Za-z0-9_\\&#%>\u0300-\u036fÀ-ɏ] | ['’.][A-Za-z] | /[A-Z]+/ )""",
-    re.VERBOSE,
-)
-
-
-def prose(text: str) -> Phrase:
-    """Plain text, with the letters that stand for quantities set as mathematics."""
-    pieces: list[Piece] = []
-    position = 0
-    for found in _VARIABLE.finditer(text):
-        tex = r"\mathbb{E}" if found["mean"] else found[0]
-        pieces += [
-            text[position : found.start()],
-            Math(name_to_latex(tex) if found["indexed"] else tex),
-        ]
-        position = found.end()
-    return tuple(filter(None, [*pieces, text[position:]]))
-
 
 def joined(phrases: Iterable[Phrase], between: str = ", ") -> Phrase:
     return tuple(piece for phrase in phrases for piece in (between, *phrase))[1:]
@@ -113,10 +88,29 @@ def listed(phrases: Sequence[Phrase]) -> Phrase:
     return (*joined(phrases[:-1]), ", and " if long else " and ", *phrases[-1])
 
 
+def gathered(references: Iterable[Phrase]) -> list[Phrase]:
+    """Fact 3, Lemma 2.1 and Fact 1 as "Facts 1 and 3" and "Lemma 2.1"."""
+    kinds: dict[str, list[Ref]] = {}
+    others = []
+    for phrase in filter(None, references):
+        match phrase:
+            case (Ref() as ref,) if ref.kind and ref.number:
+                kinds.setdefault(ref.kind, []).append(ref)
+            case _:
+                others.append(phrase)
+    phrases: list[Phrase] = []
+    for kind, refs in kinds.items():
+        refs.sort(key=lambda ref: [*map(int, ref.number.split("."))])
+        plural = f"{kind[:-1]}ies" if kind.endswith("y") else f"{kind}s"
+        numbers = listed([(replace(ref, bare=True),) for ref in refs])
+        phrases.append((f"{plural}\u00a0", *numbers) if refs[1:] else (refs[0],))
+    return [*phrases, *dict.fromkeys(others)]
+
+
 def capitalized(phrase: Phrase) -> Phrase:
-    first, *rest = phrase or ("",)
-    plain = isinstance(first, str) and first[:1].isascii()
-    return (first[:1].upper() + first[1:], *rest) if plain and isinstance(first, str) else phrase
+    if phrase and isinstance(first := phrase[0], str) and first[:1].isascii():
+        return (first[:1].upper() + first[1:], *phrase[1:])
+    return phrase
 
 
 def label_for(prefix: str, id: str) -> str:

@@ -5,10 +5,12 @@ from __future__ import annotations
 from collections.abc import Callable, Iterator, Sequence
 
 from conserva.records import Assertion, Calculation, Result
-from conserva.rendering.displays import chain_block, displayed, formula_block, inline, parts_of
+from conserva.rendering.displays import chain_block, formula_block, on_one_line
 from conserva.rendering.line_breaking import Page
-from conserva.rendering.phrases import Block, Phrase, joined, listed, prose
-from conserva.terms import Formula, Term
+from conserva.rendering.phrases import Block, Phrase, capitalized, gathered, joined, listed
+from conserva.rendering.prose import prose
+from conserva.rendering.statements import WE_HAVE, Scope, bounds, stated, supposing, unfolded
+from conserva.terms import Formula, Relation, Term
 
 Step = Calculation | Assertion
 Refer = Callable[[str], Phrase]  # from the id of a result or a fact; empty if it is not used
@@ -25,17 +27,55 @@ def terms_of(steps: Sequence[Step]) -> Iterator[Term]:
             yield from (step.start, *(line.term for line in step.lines))
 
 
+def proof(result: Result, outcome: Phrase, page: Page, refer: Refer) -> Phrase:
+    """The steps, and a last sentence that names what is used and no step has cited."""
+    steps = [_simplest(step) for step in result.steps]
+    if (
+        len(steps) == 1
+        and isinstance(only := steps[0], Assertion)
+        and _restates(only, result, page)
+    ):
+        sources = listed(gathered(map(refer, result.cites)))
+        reason = (" (", *prose(only.reason), ")") if only.reason else ()
+        return (
+            *(("This follows from ", *sources) if sources else ("This is routine",)),
+            *reason,
+            ".",
+        )
+    links = (link for s in steps for link in (s.lines if isinstance(s, Calculation) else (s,)))
+    shown = {id for link in links for id in link.cites}
+    others = listed(gathered(refer(id) for id in result.cites if id not in shown))
+    if not steps:
+        return ("The steps are routine", *((", and use ", *others) if others else ()), ".")
+    routine: Phrase = ("; the routine steps also use ", *others) if others else ()
+    return (*argument(steps, page, refer), "This gives ", *outcome, *routine, ".")
+
+
+def _simplest(step: Step) -> Step:
+    if isinstance(step, Calculation) and len(step.lines) == 1:
+        (line,) = step.lines
+        formula = Relation(step.start, line.op, line.term)
+        return Assertion(formula, line.reason, line.cites, step.lead, step.given)
+    return step
+
+
+def _restates(step: Assertion, result: Result, page: Page) -> bool:
+    if step.lead or step.given or result.statement is None:
+        return False
+    return on_one_line(step.formula, page) == on_one_line(result.statement, page)
+
+
 def argument(steps: Sequence[Step], page: Page, refer: Refer) -> Phrase:
     """Displays with the reasons beside them, and the words that lead from one to the next."""
-    groups = _paragraphs(steps)
+    groups = _paragraphs([_simplest(step) for step in steps])
     phrase: Phrase = ()
     before: tuple[Formula, ...] = ()
     for position, group in enumerate(groups):
-        connective = _CONNECTIVES[(position - 1) % len(_CONNECTIVES)]
-        if position == 0 or position == len(groups) - 1 > 1:
-            connective = "Finally," if position else ""
-        blocks = [block for step in group for block in _blocks(step, page, refer)]
-        phrase += (*_lead(group[0], before, connective, page), displayed(blocks))
+        connective = _CONNECTIVES[(position - 1) % len(_CONNECTIVES)] if position else WE_HAVE
+        if position == len(groups) - 1 > 1:
+            connective = "Finally,"
+        parts = [part for step in group for part in _parts(step, page, refer)]
+        phrase += stated(_lead(group[0], before, connective, page), parts, page)
         before = group[0].given
     return phrase
 
@@ -45,56 +85,49 @@ def _paragraphs(steps: Sequence[Step]) -> list[list[Step]]:
     groups: list[list[Step]] = []
     for step in steps:
         last = groups[-1][-1] if groups else None
-        both = isinstance(last, Assertion) and isinstance(step, Assertion)
-        if last and both and not step.lead and _same(last.given, step.given):
+        if (
+            last
+            and _is_plain(last)
+            and _is_plain(step)
+            and not step.lead
+            and last.given == step.given
+        ):
             groups[-1].append(step)
         else:
             groups.append([step])
     return groups
 
 
-def _same(one: Sequence[Formula], other: Sequence[Formula]) -> bool:
-    return [each.core for each in one] == [each.core for each in other]
+def _is_plain(step: Step) -> bool:
+    return isinstance(step, Assertion) and not any(
+        p.scope.conditions for p in unfolded(step.formula)
+    )
 
 
 def _lead(step: Step, before: Sequence[Formula], connective: str, page: Page) -> Phrase:
-    region = listed([inline(each, page) for each in step.given])
-    lead = prose(step.lead)
-    if step.lead and not step.lead.endswith("."):
-        return ("Let ", *region, ". ", *lead) if region else lead
-    opening: Phrase = (*lead, " ") if lead else ()
-    if not region:
-        return (*opening, "Thus" if lead else connective or "We have")
-    if _same(before, step.given) and not lead:
-        return ("In the same range,",)
-    return (*opening, "For ", *region, ",")
+    lead, is_sentence = prose(step.lead), step.lead.endswith(".")
+    if not step.given:
+        return (*lead, " ", WE_HAVE) if is_sentence else lead or (connective,)
+    if before == step.given and not lead:
+        return (f"In the same {'range' if bounds(step.given, page) else 'case'},",)
+    words = supposing(Scope((), step.given), page)
+    if lead and not is_sentence:
+        return (*lead, " ", *words)
+    return joined(filter(None, [lead, capitalized(words)]), " ")
 
 
-def _blocks(step: Step, page: Page, refer: Refer) -> list[Block]:
+def _parts(step: Step, page: Page, refer: Refer) -> list[tuple[Scope, Block]]:
     if isinstance(step, Calculation):
         links = [
             (each.op, each.term, _reason(each.reason, each.cites, refer)) for each in step.lines
         ]
-        return [chain_block(step.start, links, page)]
-    *first, last = parts_of(step.formula)
-    final = formula_block(last, page, reason=_reason(step.reason, step.cites, refer))
-    return [*(formula_block(part, page) for part in first), final]
+        return [(Scope(), chain_block(step.start, links, page))]
+    parts, reason = unfolded(step.formula), _reason(step.reason, step.cites, refer)
+    return [
+        (scope, formula_block(formula, page, reason=reason if n == len(parts) else ()))
+        for n, (scope, formula) in enumerate(parts, 1)
+    ]
 
 
 def _reason(words: str, cites: Sequence[str], refer: Refer) -> Phrase:
-    return joined(filter(None, [prose(words), *map(refer, cites)]))
-
-
-def closing(result: Result, outcome: Phrase, refer: Refer) -> Phrase:
-    """The last sentence, which names what the proof uses and no step has cited."""
-    shown = {
-        id
-        for step in result.steps
-        for link in (step.lines if isinstance(step, Calculation) else (step,))
-        for id in link.cites
-    }
-    others = listed([phrase for id in result.cites if id not in shown and (phrase := refer(id))])
-    if not result.steps:
-        return ("The steps are routine", *((", and use ", *others) if others else ()), ".")
-    routine: Phrase = ("; the routine steps also use ", *others) if others else ()
-    return ("This gives ", *outcome, *routine, ".")
+    return joined(filter(None, [prose(words), *gathered(map(refer, cites))]), "; ")

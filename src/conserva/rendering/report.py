@@ -10,16 +10,18 @@ from dataclasses import dataclass, replace
 from conserva.records import Fact, Result
 from conserva.rendering import examples
 from conserva.rendering.bibliography import Bibliography, Work
+from conserva.rendering.clauses import number_of_classes
 from conserva.rendering.entries import Author, Entry, kind_of, shown_terms
 from conserva.rendering.figures import Figure
 from conserva.rendering.glossary import Definitions, Symbol, notation_table
 from conserva.rendering.graph import Graph, dependency_graph
-from conserva.rendering.hypotheses import Condition, Conditions, number_of_classes
+from conserva.rendering.hypotheses import Condition, Conditions
 from conserva.rendering.latex import RELATIONS
 from conserva.rendering.line_breaking import Page
 from conserva.rendering.material import Evidence, Material
 from conserva.rendering.notation import Notation
-from conserva.rendering.phrases import Math, Phrase, Ref, joined, label_for, listed, prose
+from conserva.rendering.phrases import Math, Phrase, Ref, joined, label_for, listed
+from conserva.rendering.prose import prose
 from conserva.terms import Term
 
 TEXT_WIDTH, DISPLAY_INDENT, LIST_INDENT = 440.0, 20.0, 32.0  # points, as templates/preamble.tex
@@ -103,10 +105,12 @@ def compose(material: Material, notation: Notation | None = None) -> Report:
     )
     sources = listed([bibliography.cite(each.at()) for each in paper.sources])
 
+    terms = list(_terms(facts, quoted, results))
+
     def refer(id: str) -> Phrase:
         return (refs[id],) if id in refs else ()
 
-    author = Author(page, conditions, Definitions(tabulated=True), bibliography.cite, refer)
+    author = Author(page, conditions, Definitions(terms, tabulated=True), bibliography.cite, refer)
     fact_entries = [author.fact(each, refs[each.id]) for each in facts]
     quoted_entries = [author.result(each, refs[each.id], steps=False) for each in quoted]
     known = {each.id: each for each in (*quoted, *results)}
@@ -115,9 +119,14 @@ def compose(material: Material, notation: Notation | None = None) -> Report:
         entries = [
             author.result(r, refs[r.id], True, known.get(r.correction)) for r in part.results
         ]
-        introduction = joined(
-            filter(None, [prose(part.introduction), _versions(part.results, bibliography)]), " "
-        )
+        introduction, versions = prose(part.introduction), _versions(part.results, bibliography)
+        if all(each.is_erratum for each in entries):
+            introduction = joined(filter(None, [introduction, versions]), " ")
+        else:
+            entries = [
+                replace(e, remark=(*e.remark, " ", *versions)) if e.is_erratum else e
+                for e in entries
+            ]
         sections.append(Section(number, part.title, introduction, tuple(entries)))
     graph = dependency_graph(results, quoted, refs, TEXT_WIDTH)
     return Report(
@@ -127,7 +136,7 @@ def compose(material: Material, notation: Notation | None = None) -> Report:
         sources,
         _summary(results),
         graph,
-        notation_table(_terms(facts, quoted, results), page),
+        notation_table(terms, page),
         conditions.named,
         fact_entries,
         quoted_entries,
@@ -199,7 +208,7 @@ def _versions(results: Sequence[Result], bibliography: Bibliography) -> Phrase:
         return ()
     named = listed([bibliography.cite(work.at()) for work in works])
     versions = "the versions named in " if len(works) > 1 else "the version named in "
-    return ("The errata refer to ", versions, *named, "; other versions may differ.")
+    return ("Errata refer to ", versions, *named, "; other versions may differ.")
 
 
 def _summary(results: Sequence[Result]) -> Phrase:
@@ -234,18 +243,17 @@ def _plates(material: Material, first: int) -> list[Plate]:
 def _witnesses(material: Material, refs: Mapping[str, Ref], page: Page) -> list[Witness]:
     """One row for each instance, with the numbers of the results whose hypotheses it meets."""
     rows: dict[Phrase, list[Phrase]] = {}
-    for result in material.results:
-        example = material.witnesses.get(result.id)
-        if example and example.values:
-            bare = replace(refs[result.id], bare=True)
-            rows.setdefault(examples.values(example, page), []).append((bare,))
+    for id, example in material.witnesses.items():
+        values = ("none was found",) if example is None else examples.values(example, page)
+        rows.setdefault(values or ("any values",), []).append((replace(refs[id], bare=True),))
     return [Witness(joined(numbers), values) for values, numbers in rows.items()]
 
 
 def _agreement(evidence: Evidence, ref: Ref, fact: Fact) -> Agreement:
     if not evidence.op:
         return Agreement(ref, fact.title, evidence, ())
+    relation = r"\approx" if evidence.op == "=" else RELATIONS[evidence.op]
     left, right = (f"{value:.3f}" for value in (evidence.lhs, evidence.rhs))
-    numbers = (left, RELATIONS[evidence.op], right, f"{max(evidence.margin, 0.001):.3f}")
+    numbers = (left, relation, right, f"{max(evidence.margin, 0.001):.3f}")
     title = f"{fact.title}: {evidence.clause.replace('_', ' ')}"
     return Agreement(ref, title, evidence, tuple(map(Math, numbers)))

@@ -35,6 +35,7 @@ from conserva.terms import (
     Term,
     Var,
     product,
+    substitute,
     subterms,
 )
 from conserva.terms.layout import (
@@ -53,7 +54,8 @@ _OPERATORS = {"log": r"\log", "sin": r"\sin", "cos": r"\cos", "atan": r"\arctan"
 _EXTREMES = {"Min": r"\min", "Max": r"\max"}
 _TALL = re.compile(r"\\(?:frac|sum|int|lim|bigg)")
 _BRACKETS_TWO_DEEP = re.compile(r"\([^)]*\(|^\(|\\big")
-_LONGEST_EXPONENT = 70.0
+_UNARY = re.compile(r".*#s\(#1\)|[^#'^]*\(#1\)")
+_LONGEST_EXPONENT, _MOST_PRIMES = 70.0, 3
 
 
 class Typesetter:
@@ -68,6 +70,7 @@ class Typesetter:
     ) -> None:
         self.context, self.notation, self.room = context, notation, room
         self.e_is_taken = e_is_taken
+        self.inline = False  # in running text, where a stacked derivative would be too small
         self._done: dict[tuple[Expr, int, bool], str] = {}
 
     def within(self, room: float) -> Typesetter:
@@ -252,6 +255,8 @@ class Typesetter:
 
     def symbol(self, symbol: Term, style: int, primes: str = "") -> str:
         pattern = pattern_of(symbol.label, self.notation)
+        if primes and "#s" not in pattern:
+            pattern = pattern.replace("(#1)", "#s(#1)")
         scripts = self.scripts(symbol) + primes
         return self.filled(pattern, scripts, self.context.arguments(symbol).bracketed, style)
 
@@ -322,17 +327,30 @@ class Typesetter:
 
     def derivative(self, term: Derivative, style: int, followed: bool) -> str:
         variable, body = opened(term)
+        order = 1
+        while (
+            isinstance(body, Derivative)
+            and body.point is variable
+            and body.label.names == (variable.name,)
+        ):
+            body, order = body.at(variable), order + 1
         if self.is_unary(body, variable):
-            return self.symbol(term.at(term.point), style, primes="'")
+            primes = "'" * order if order <= _MOST_PRIMES else f"^{{({order})}}"
+            return self.symbol(substitute(body, {variable: term.point}), style, primes)
         several = any(not other.integer for other in _shown_variables(body) - {variable})
         d = r"\partial" if several else self.notation.differential
-        below = _run_on(d, self.factor(variable, style))
+        times = f"^{grouped(str(order))}" if order > 1 else ""
+        above, below = d + times, _run_on(d, self.factor(variable, style)) + times
         tex = ""
         if isinstance(body, Call | Named):
-            tex = rf"\frac{{{_run_on(d, sealed(self.factor(body, max(style, TEXT))))}}}{{{below}}}"
+            above_line = _run_on(above, sealed(self.factor(body, max(style, TEXT))))
+            slashed = self.inline and not followed and term.point is variable
+            tex = f"{above_line}/{below}" if slashed else rf"\frac{{{above_line}}}{{{below}}}"
         operator = not tex or not self.fits(tex, style)
         if operator:
-            tex = rf"\frac{{{d}}}{{{below}}}" + self.bracket(self.expression(body, style), style)
+            tex = rf"\frac{{{above}}}{{{below}}}" + self.bracket(
+                self.expression(body, style), style
+            )
         if term.point is not variable:
             bar = r"\bigg|" if style == DISPLAY else r"\big|"
             tex += f"{bar}_{{{self.script(variable)}={self.script(term.point)}}}"
@@ -343,8 +361,12 @@ class Typesetter:
         if not isinstance(body, Call | Named):
             return False
         indices, disciplines, bracketed = self.context.arguments(body)
-        plain = pattern_of(body.label, self.notation).endswith("#s(#1)") and not disciplines
-        return plain and bracketed == (variable,) and all(variable not in i.free for i in indices)
+        plain = _UNARY.fullmatch(pattern_of(body.label, self.notation)) and not disciplines
+        return (
+            bool(plain)
+            and bracketed == (variable,)
+            and all(variable not in i.free for i in indices)
+        )
 
 
 def _shown_variables(term: Term) -> set[Var]:

@@ -7,7 +7,7 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 from typing import NamedTuple
 
-from conserva.terms.base import Term, subterms
+from conserva.terms.base import Term
 from conserva.terms.binders import Limit, Sum
 from conserva.terms.building import product
 from conserva.terms.expressions import ONE, Add, Call, Expr, Infinity, Mul, Named, Number, Pow, Var
@@ -95,5 +95,10 @@ def summands_of(term: Expr) -> tuple[Expr, ...]:
 def seems_to_bind(term: Expr, later: Sequence[Expr]) -> bool:
     """Whether a Σ or a limit in the term could be read as running on over the later terms."""
     names = {variable.name for each in later for variable in each.free}
-    binders = (part for part in subterms(term) if isinstance(part, Sum | Limit))
-    return bool(names) and any(binder.label.names[0] in names for binder in binders)
+    return bool(names) and _binds(term, names)
+
+
+def _binds(term: Term, names: set[str]) -> bool:
+    if isinstance(term, Sum | Limit) and term.label.names[0] in names:
+        return True
+    return isinstance(term, Mul | Sum | Limit) and any(_binds(arg, names) for arg in term.args)

@@ -22,6 +22,7 @@ from conserva.terms.formulas import ForAll
 
 MODEL_PREFIX = "q."
 
+_MODEL_SIZE = "size"  # what the queue model's definitions integrate over
 _REALS = ("x", "u", "t", "y", "s", "v", "w", "z")
 _INTEGERS = ("j", "i", "k", "l", "m", "n")
 
@@ -139,7 +140,7 @@ def _choose_variables(binder: Binder, taken: frozenset[str]) -> list[Var]:
             return [Var(point.name)]
         clashing |= _names_in(point)
         names = (names[0] if len(names[0]) == 1 else "",)
-    if isinstance(binder, Stieltjes) and names[0].rstrip("'") == RANDOM_NAME:
+    if isinstance(binder, Stieltjes) and names[0].rstrip("'") in (RANDOM_NAME, _MODEL_SIZE):
         names = ("",)
     unavailable = {*taken, *clashing, *names}
     variables = []

@@ -8,6 +8,7 @@ from conserva.terms.binders import Aggregate, Derivative, Limit
 from conserva.terms.expressions import Expr, Var, oo
 from conserva.terms.formulas import (
     FALSE,
+    REVERSED,
     TRUE,
     And,
     Continuous,
@@ -138,6 +139,9 @@ def _linked(first: Piece, second: Piece) -> Chain | None:
     """The two chains as one, if they meet and run the same way."""
     if not (isinstance(first, Chain) and isinstance(second, Chain)):
         return None
+    if first.start is second.start and len(first.links) == 1:  # Python turns 0 <= u into u >= 0
+        ((op, bound),) = first.links
+        first = Chain(bound, ((REVERSED[op], first.start),)) if op != "=" else first
     links = first.links + second.links
     ops = {op for op, _ in links}
     monotone = ops <= {"<", "<=", "="} or ops <= {">", ">=", "="}
@@ -168,7 +172,9 @@ def _range(variables: list[Var], region: Formula) -> list[Piece]:
     # "for 0 <= u <= x" names no variable, so it is kept for a region that leaves no doubt.
     if region.free == set(variables) and not any(variable.integer for variable in variables):
         return [FOR, *condition]
-    listed = _joined([["integer ", v] if v.integer else [v] for v in variables], ", ")
+    reals, integers = ([[v] for v in variables if v.integer is kind] for kind in (False, True))
+    kinds = [_joined([*reals], ", "), ["integers ", *_joined([*integers], ", ")] * bool(integers)]
+    listed = _joined([kind for kind in kinds if kind], " and ")
     return [FOR, "all ", *listed, *([] if region is TRUE else [" with ", *condition])]
 
 
