@@ -33,7 +33,7 @@ from .running import c, cut_load, cut_residual, load, q, residual, short_residua
 def integrate(
     proof: Proof, discipline: Expr, form: Fact, integrand: Expr, primitive: Expr
 ) -> Statement:
-    """The left side of Theorem 1, from its integrand over λF̄ and an antiderivative that starts at 0."""
+    """The left side of Theorem 1, from its integrand over λF̄ and an antiderivative."""
     return (
         proof.calc(unifying_sum(q.under(discipline)))
         .eq(Integral(c.lam * c.Fbar(x) * integrand, (x, 0, oo)), by=form)

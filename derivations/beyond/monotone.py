@@ -1,6 +1,6 @@
 """Two more disciplines under which a larger job is never quicker to reach the same service."""
 
-from conserva.derive import Proof, Statement, reals, result, within
+from conserva.derive import Hypothesis, Proof, Statement, reals, result, within
 from conserva.queueing.facts.size_based import psjf, sjf
 from conserva.queueing.references import AYESTA_2007
 from conserva.queueing.symbols import PSJF, SJF
@@ -8,7 +8,12 @@ from conserva.queueing.symbols import PSJF, SJF
 from .running import c, load, q, short_residual, sjf_slope
 
 u, x = reals("u x")
-part_served = (*q.stable(), q.poisson(), q.continuous_density(), within(0, u, x, ("<", "<=")))
+part_served = (
+    *q.stable(),
+    q.poisson(),
+    q.continuous_density(),
+    Hypothesis(within(0, u, x, ("<", "<="))),
+)
 
 
 @result("beyond.sjf_monotone", "SJF favours short jobs", AYESTA_2007.at("§4"))

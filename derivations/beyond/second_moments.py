@@ -1,7 +1,7 @@
 """Formulas for E[W²] from different sources, checked against each other."""
 
 from conserva.derive import Integral, Proof, Queue, Statement, among, at, cited, reals, result
-from conserva.queueing.facts.blind import impolite, rap
+from conserva.queueing.facts.blind import impolite
 from conserva.queueing.facts.priority import priority_second_moments
 from conserva.queueing.symbols import RAP, Delta, Impolite
 
@@ -40,5 +40,8 @@ def rap_from_priority(proof: Proof) -> Statement:
             lam * m3 * (2 - rho) / (6 * (1 - rho) ** 2)
             + lam**2 * m2**2 * (3 - rho) / (6 * (1 - rho) ** 3)
         )
-        .eq(rap["second_moment"].clauses[0].statement.rhs)
+        .eq(
+            (rho * (1 - rho) * (2 - rho) * m1 * m3 + rho**2 * (3 - rho) * m2**2)
+            / (6 * (1 - rho) ** 3 * m1**2)
+        )
     )

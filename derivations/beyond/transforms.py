@@ -18,7 +18,7 @@ from conserva.derive import (
 )
 from conserva.engine.derivation import Derivation
 from conserva.engine.identities import inserting
-from conserva.queueing.facts.common import moment_from, s
+from conserva.queueing.facts.common import derivative, moment_from, s
 from conserva.queueing.facts.transforms import busy_exponent, busy_period, pk_transform
 from conserva.queueing.references import TAKACS
 from conserva.queueing.symbols import FCFS, busy_moment, busy_transform
@@ -67,7 +67,8 @@ wait_identity = for_all(s, s > 0, Eq(W, 1 - rho + lam * G * W))
 
 def signed_slope(transform: Expr, order: int) -> Expr:
     """The derivative whose limit at 0+ is the moment of this order."""
-    return moment_from(transform, order).at(s)
+    slope = derivative(transform, order)
+    return -slope if order % 2 else slope
 
 
 def binomial_term(n: int, k: int, term: Expr) -> Expr:
@@ -108,12 +109,12 @@ def wait_moment(n: int, *earlier: Derivation) -> Derivation:
         products = (signed_slope(G, k) * signed_slope(W, n - k) for k in range(n + 1))
         slope = lam * total(binomial_term(n, k, term) for k, term in enumerate(products))
         implicitly = inserting(proof.have(wait_identity, show=False))
-        proof.have(for_all(s, s > 0, Eq(signed_slope(W, n), slope)), "product rule", by=implicitly)
+        proof.have(for_all(s, s > 0, Eq(signed_slope(W, n), slope)), by=implicitly, show=False)
         lower = [comb(n, k) * c.moment(k + 1) / (k + 1) * c.W(n - k) for k in range(1, n)]
         (
             proof.calc(c.W(n))
             .eq(moment_from(W, n), by=pk_transform[f"moment_{n}"])
-            .eq(Limit(slope, s, 0, "+"))
+            .eq(Limit(slope, s, 0, "+"), "product rule")
             .eq(rho * c.W(n) + lam * total([*lower, of_the_tail.rhs]))
         )
         return And(Eq(c.W(n), WAIT[n]), of_the_tail)

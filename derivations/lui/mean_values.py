@@ -5,6 +5,8 @@ from conserva.derive import (
     E,
     Eq,
     Expr,
+    ForAll,
+    Implies,
     Proof,
     Queue,
     Statement,
@@ -100,7 +102,9 @@ def cobham(proof: Proof) -> Statement:
     """
     proof.assume(*q.stable(), q.poisson())
     so_far = Eq(work_waiting(p), W1 * sigma(p) / (1 - sigma(p)))
-    proof.induction(for_all(p, among(0, p, q.M), so_far), "by induction on p", by=triangular)
+    proof.induction(
+        ForAll(p, Implies(among(0, p, q.M), so_far)), "by induction on p", by=triangular
+    )
     with proof.given(p, is_a_class):
         (
             proof.calc(c.W())

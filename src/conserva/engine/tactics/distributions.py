@@ -212,6 +212,7 @@ def as_an_expectation(ctx: Context, whole: Integral) -> Theorem | None:
                 continue
             density = known.derive(ctx, binding).conclusion
             expectation = normal(Stieltjes(line[0], (x, whole.lo, whole.hi), density.law).core)
+            assert isinstance(expectation, Stieltjes)
             ends = (expectation, density, whole.lo, whole.hi)
             from_density = bool(look_up(ctx, Defined(whole))) and direction(ctx, expectation) > 0
             if from_density:

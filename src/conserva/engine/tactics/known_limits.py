@@ -5,7 +5,7 @@ from __future__ import annotations
 from collections.abc import Iterator
 
 from conserva.engine.context import Context, proves
-from conserva.engine.equality import chain, flip, known_of_kind, look_up
+from conserva.engine.equality import chain, known_of_kind
 from conserva.engine.knowledge import Known
 from conserva.engine.tactics.limits import agree, by_laws, eventually, opened
 from conserva.engine.tactics.normal_form import simplifies
@@ -21,15 +21,6 @@ def _is_a_stated_limit(known: Known) -> bool:
 def _is_stated(ctx: Context, limit: Expr) -> bool:
     stated = ctx.select(_is_a_stated_limit)
     return any(known.matching(known.statement.lhs, limit.core) is not None for known in stated)
-
-
-@proves(Relation, rank=5)
-def read_backwards(ctx: Context, goal: Relation) -> Theorem | None:
-    """A law that defines a quantity as a limit also gives the limit."""
-    if goal.op != "=" or not isinstance(goal.lhs, Limit):
-        return None
-    law = look_up(ctx, Eq(goal.rhs, goal.lhs))
-    return law and flip(ctx, law)
 
 
 @proves(Relation, rank=6)

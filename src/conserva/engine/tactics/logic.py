@@ -36,7 +36,14 @@ from conserva.terms import (
 
 MAX_CASES = 400
 
-proves(Defined, Predicate, HasDensity, Continuous, ForAll, Implies, Exists, Or, rank=0)(look_up)
+proves(Predicate, HasDensity, Continuous, ForAll, Implies, Exists, Or, rank=0)(look_up)
+
+
+@proves(Defined, rank=0)
+def as_presupposed(ctx: Context, goal: Defined) -> Theorem | None:
+    """A law that presupposes a moment may also have that moment as its condition."""
+    with ctx.search.at_most(1, f"look up {goal.digest!r}", goal):
+        return look_up(ctx, goal)
 
 
 def _fits_any_term(known: Known) -> bool:

@@ -77,10 +77,9 @@ def markov_inequality(ctx: Context, view: tuple[Builtin, list[Expr]]) -> Iterato
     term, others = view
     if not is_tail(term) or not plainly(ctx, term.args[1] > 0):
         return
-    for moment in others:
-        if isinstance(moment, Stieltjes) and moment.law is term.args[0]:
-            if order := _order_of_moment(moment):
-                yield ctx.apply(_markov(order), *term.args)
+    for moment in (other for other in others if isinstance(other, Stieltjes)):
+        if moment.law is term.args[0] and (order := _order_of_moment(moment)):
+            yield ctx.apply(_markov(order), *term.args)
 
 
 @cache

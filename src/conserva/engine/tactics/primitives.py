@@ -48,7 +48,7 @@ def find_primitive(inner: Context, integrand: Expr, x: Var, moments: bool = True
         atom = pending.pop(0)
         if atom in slopes or atom in passive:
             continue
-        pending += [lower for lower in _lower_orders(atom, x)]
+        pending += _lower_orders(atom, x)
         rate = None if _is_passive(inner, atom, x, integrand) else attempt(slope, inner, atom, x)
         if rate is None or len(slopes) >= MAX_GENERATORS:
             passive.append(atom)

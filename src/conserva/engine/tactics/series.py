@@ -5,7 +5,7 @@ from __future__ import annotations
 from dataclasses import dataclass
 from functools import cache
 
-from conserva.engine.context import Context
+from conserva.engine.context import Context, attempt
 from conserva.engine.equality import (
     chain,
     convert,
@@ -119,7 +119,9 @@ def _geometric_series(order: int) -> Theorem:
     whole = Sum(k**order * r**k if order else r**k, (k, 0, oo))
     ends = Lambda([x], value - slack), Lambda([x], value + slack)
     theorem = discharge(disc, ctx.by(rules.series, whole, *ends, value))
-    return generalize(r, generalize(s, theorem))
+    inside_the_disc = within(-1, r, 1).core
+    theorem = Context().assuming(inside_the_disc).apply(generalize(s, theorem), (1 + r**2) / 2)
+    return generalize(r, discharge(inside_the_disc, theorem))
 
 
 def _as_a_multiple(ctx: Context, whole: Sum, terms: Progression, known: Theorem) -> Theorem:
@@ -127,9 +129,11 @@ def _as_a_multiple(ctx: Context, whole: Sum, terms: Progression, known: Theorem)
     inner, k = inside(ctx, whole)
     first, series = ctx.value(terms.at(0)), note_defined(ctx, known).conclusion.lhs
     powers = Eq(terms.geometric, first * Pow(terms.ratio, k))
-    if not inner.holds(powers):
-        law = by_induction(ctx, for_all(k, k >= 0, powers).core)
-        inner.knowing(inner.apply(law, k)).prove(Eq(whole.at(k), Mul(first, series.at(k))))
+    theorem = attempt(inner.prove, powers) or inner.apply(
+        by_induction(ctx, for_all(k, k >= 0, powers).core), k
+    )
+    multiple = series.at(k) if first is ONE else Mul(first, series.at(k))
+    inner.knowing(theorem).prove(Eq(whole.at(k), multiple))
     same = combine(ctx, whole, [(first, series)])
     value = replace(same.conclusion.rhs, dict([known.conclusion.args]))
     return convert(ctx, same, Eq(whole, value), [known])
@@ -145,10 +149,8 @@ def geometric_series(ctx: Context, whole: Sum) -> Theorem | None:
     if not ctx.holds(within(-1, terms.ratio, 1)):
         ctx = ctx.knowing(ctx.table("abs", terms.ratio))
         ctx = ctx.knowing(ctx.prove(within(-1, terms.ratio, 1)))
-    radius = (1 + terms.ratio**2) / 2
-    return _as_a_multiple(
-        ctx, whole, terms, ctx.apply(_geometric_series(terms.order), terms.ratio, radius)
-    )
+    known = ctx.apply(_geometric_series(terms.order), terms.ratio)
+    return _as_a_multiple(ctx, whole, terms, known)
 
 
 @evaluates(Sum, rank=25)

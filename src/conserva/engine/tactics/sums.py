@@ -14,7 +14,7 @@ from conserva.engine.tactics.facts import bounds, relates
 from conserva.engine.tactics.logic import by_induction
 from conserva.engine.tactics.normal_form import simplifies
 from conserva.engine.tactics.regrouping import is_exp
-from conserva.engine.tactics.relations import decides
+from conserva.engine.tactics.relations import by_normal_forms, decides
 from conserva.engine.tactics.signs import plainly
 from conserva.engine.tactics.structure import by_signs_of
 from conserva.engine.tactics.windows import known_bounds
@@ -68,12 +68,20 @@ def _telescoped_fraction(ctx: Context, whole: Sum) -> Theorem | None:
     return by_telescoping(ctx, whole) if running else None
 
 
+@proves(Relation, rank=8)
+def long_sums_first(ctx: Context, goal: Relation) -> Theorem | None:
+    """With many explicit classes, comparing the summands of the two sides is the slow way."""
+    sums = [atom for side in goal.args for atom in atoms(side) if isinstance(atom, Sum)]
+    long = any(isinstance(whole.hi, Number) and whole.hi.value > LONG for whole in sums)
+    return by_normal_forms(ctx, goal) if long and goal.op == "=" else None
+
+
 def _closed_form(ctx: Context, whole: Sum) -> tuple[Var, Expr] | None:
     """The index, and a term in it whose differences are the summand."""
     inner, k = inside(ctx, whole)
     summand = inner.value(whole.at(k))
     moving = [atom for atom in atoms(summand) if k in atom.free]
-    shiftable = [a for a in moving if a is k or is_exp(a) or isinstance(a, Sum) and a.hi is k]
+    shiftable = [a for a in moving if a is k or is_exp(a) or (isinstance(a, Sum) and a.hi is k)]
     if moving and not shiftable:
         return None
     generators = shiftable if moving and k not in moving and not any(map(is_exp, moving)) else [k]
@@ -136,7 +144,7 @@ def from_one(ctx: Context, whole: Sum) -> Theorem | None:
             return ctx.by(rules.splitting, _finite(ctx, whole), Number(0), False)
         return _as_difference(ctx, whole, whole.between(1, whole.hi), normal(whole.lo - 1), 1)
     shift = constant_part(whole.hi)
-    if not 0 < abs(shift) <= MAX_SHIFT:
+    if not shift or not -MAX_SHIFT <= shift <= MAX_SHIFT:
         return None
     plain = normal(whole.hi - shift)
     if shift > 0:
@@ -185,7 +193,7 @@ def by_one_term(ctx: Context, goal: Relation) -> Theorem | None:
     if any(part is not ONE and part not in sums for _, part in parts):
         return None
     inner, k = inside(ctx, sums[0])
-    body = total(weight * part.at(k) for weight, part in parts if part is not ONE)
+    body = total(weight * part.at(k) for weight, part in parts if isinstance(part, Sum))
     merged = sums[0].over(k, body).core
     inner.prove(body >= 0)
 
