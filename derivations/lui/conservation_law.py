@@ -100,6 +100,7 @@ def tradeoff(proof: Proof) -> Statement:
     old, new = (q.under(discipline) for discipline in reals("pi1 pi2"))
     proof.assume(*q.stable(), q.poisson(), old.blind(), new.blind())
     proof.assume(among(1, k, q.M), new[k].W() < old[k].W())
+    proof.suggest(M=2, k=1, pi1="FCFS", pi2="Priority")
 
     def gain(index: Expr) -> Expr:
         return q[index].rho * (old[index].W() - new[index].W())
