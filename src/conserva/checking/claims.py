@@ -5,7 +5,7 @@ from __future__ import annotations
 from dataclasses import replace
 
 from conserva.checking.constants import conjuncts, is_users
-from conserva.checking.proving import LONG_SEARCH, Attempt, hypothesis_sets
+from conserva.checking.proving import LONG_SEARCH, Attempt, has_running_integrals, hypothesis_sets
 from conserva.checking.refuter import Refuter
 from conserva.checking.wording import readable, say, simplest, size_of
 from conserva.engine.context import OutOfBudget
@@ -38,21 +38,20 @@ def settle_claim(result: Result, narrate: bool) -> Result:
         return replace(result, explanation=_ABOUT_INFINITY)
     if refuted := Refuter(result).refuted(at_a_glance=True):
         return refuted
-    attempts = []
-    for formulas in hypothesis_sets(result):
-        attempts.append(Attempt(result, formulas))
-        if proved := attempts[-1].run(narrate):
+    attempts = [Attempt(result, formulas) for formulas in hypothesis_sets(result)]
+    risky = len(attempts) > 1 and has_running_integrals(result)
+    for attempt in attempts[risky:]:
+        if proved := attempt.run(narrate):
             return proved
     refuter = Refuter(result)
-    postponed = _with_open_conditions(result, narrate)
-    if refuted := None if postponed and _is_sound(postponed) else refuter.refuted():
+    if refuted := refuter.refuted():
         return refuted
-    for position, attempt in enumerate(attempts):
-        if isinstance(attempt.failure, OutOfBudget):
+    for position, attempt in reversed(list(enumerate(attempts))):
+        if not isinstance(attempt.failure, StepFailed):
             attempts[position] = Attempt(result, attempt.formulas, LONG_SEARCH)
             if proved := attempts[position].run(narrate):
                 return proved
-    if postponed and _is_sound(postponed):
+    if (postponed := _with_open_conditions(result, narrate)) and _is_sound(postponed):
         return postponed
     lines = [*_left_to_show(attempts[0].failure, result), refuter.impression]
     return replace(result, explanation="\n".join(lines))

@@ -3,21 +3,21 @@
 from __future__ import annotations
 
 import math
-from contextlib import suppress
 from dataclasses import replace
 from fractions import Fraction
 
 from conserva.checking.consistency import forced
 from conserva.checking.constants import has_outcome, is_elementary, parameters_in
-from conserva.checking.enclosure import Ball, Undefined, Unsettled, enclose, why_undefined
+from conserva.checking.enclosure import why_undefined
 from conserva.checking.estimates import approximate, as_floats
-from conserva.checking.evaluation import Effort, Evaluator
+from conserva.checking.evaluation import ANTIDERIVATIVE_TACTICS, Effort, Evaluator, needs_quadrature
 from conserva.checking.instances import Instance
-from conserva.checking.lemmas import context_of
-from conserva.checking.proving import SHORT_SEARCH, Attempt
+from conserva.checking.lemmas import theorems_of
+from conserva.checking.proving import SHORT_SEARCH, Attempt, hypothesis_sets
 from conserva.checking.wording import readable, say, simplest
 from conserva.engine.context import Context, OutOfBudget, Unproved, attempt, successes
 from conserva.engine.equality import chain
+from conserva.engine.solving import closed_form
 from conserva.kernel import Theorem
 from conserva.kernel.rational import normal
 from conserva.records import Result
@@ -30,13 +30,19 @@ EVALUATION_STEPS = 20_000
 def settle_compute(result: Result, subject: Expr, narrate: bool) -> Result:
     formulas = [each.formula for each in result.hypotheses]
     instance, _ = forced(formulas)
-    evaluator = Evaluator(instance, lambda: _context(result, instance), Effort(EVALUATION_STEPS))
+    known = [*formulas, *(Eq(*pair) for pair in instance.values.items())]
+    evaluator = Evaluator(instance, Effort(EVALUATION_STEPS), lambda: known, lambda: result.lemmas)
     if (instance.classes or 0) > MOST_CLASSES_PROVED and has_outcome(subject.core):
         from conserva.checking.linear_systems import through_linear_system
 
         if found := through_linear_system(subject, result, evaluator):
             return _numeric(result, subject, *as_floats(found[0]), rests_on=(found[1],))
-    search = Attempt(result, formulas, 3 * SHORT_SEARCH)
+    reduced = evaluator.reduce(subject)
+    if needs_quadrature(reduced) and (number := approximate(reduced)):
+        return _numeric(result, subject, *number, rests_on=_cited(result, None))
+    costly = len(hypothesis_sets(result)) > 1 and needs_quadrature(reduced)
+    without = ANTIDERIVATIVE_TACTICS if costly else frozenset()
+    search = Attempt(result, formulas, 3 * SHORT_SEARCH, without=without)
     theorem, stuck = None, ""
     try:
         theorem = _closed_form(_knowing(search.ctx, instance), subject)
@@ -47,7 +53,6 @@ def settle_compute(result: Result, subject: Expr, narrate: bool) -> Result:
         stuck = "the search ran out of steps"
     form = theorem.conclusion.rhs if theorem else subject.core
     if not (theorem and is_elementary(form)):
-        reduced = evaluator.reduce(form)
         if number := approximate(reduced):
             return _numeric(result, subject, *number, rests_on=_cited(result, theorem))
         if reason := why_undefined(reduced):
@@ -63,11 +68,6 @@ def settle_compute(result: Result, subject: Expr, narrate: bool) -> Result:
     return search.concluded(solved, theorem, narrate)
 
 
-def _context(result: Result, instance: Instance) -> Context:
-    formulas = [each.formula for each in result.hypotheses]
-    return context_of([*formulas, *(Eq(*pair) for pair in instance.values.items())], result.lemmas)
-
-
 def _knowing(ctx: Context, instance: Instance) -> Context:
     """With the value of each parameter that the hypotheses fix only indirectly, as by ρ = 1/2."""
     indirect = [Eq(name, v) for name, v in instance.values.items() if ctx.value(name) is not v]
@@ -75,8 +75,6 @@ def _knowing(ctx: Context, instance: Instance) -> Context:
 
 
 def _closed_form(ctx: Context, subject: Expr) -> Theorem:
-    from conserva.engine.solving import closed_form
-
     theorem = closed_form(ctx, subject, lambda term: not has_outcome(term))
     if parameters_in(theorem.conclusion.rhs):  # as when ρ is fixed, and λ and μ are not
         number = closed_form(ctx, theorem.conclusion.rhs, lambda term: not parameters_in(term))
@@ -89,8 +87,6 @@ def _is_no_progress(subject: Expr, form: Expr) -> bool:
 
 
 def _cited(result: Result, theorem: Theorem | None) -> tuple[str, ...]:
-    from conserva.checking.lemmas import theorems_of
-
     theorems = [theorem] if theorem else theorems_of(result.lemmas)
     return tuple(sorted({name for each in theorems for name, _ in each.facts}))
 

@@ -102,6 +102,11 @@ def with_values(term: Any, values: Mapping[Expr, Expr]) -> Any:
     return folded(term.with_args(tuple([with_values(arg, values) for arg in term.args])))
 
 
+def worked_out(term: Any) -> Any:
+    """The term with every operation on numbers carried out."""
+    return folded(term.with_args(tuple(map(worked_out, term.args))))
+
+
 def folded(term: Any) -> Any:
     """The term with its outermost operation carried out on numbers. What is undefined stays so."""
     if isinstance(term, Formula):

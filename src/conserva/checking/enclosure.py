@@ -2,9 +2,11 @@
 
 from __future__ import annotations
 
+from bisect import bisect
+from collections.abc import Iterator
 from fractions import Fraction
-from functools import reduce
-from operator import add, mul
+from functools import lru_cache, reduce
+from operator import add, itemgetter, mul
 from typing import Any, TypeAlias
 
 from flint import acb, arb, ctx, fmpq
@@ -62,10 +64,24 @@ def enclose(term: Expr) -> Ball:
 
 def _enclose(term: Expr, bits: int) -> Ball:
     with ctx.workprec(bits):
-        ball = Encloser().constant(term)
+        known = {part: _whole(part) for part in _outermost_aggregates(term)}
+        ball = Encloser(known).constant(term)
     if not ball.is_finite():
         raise Unsettled("no finite enclosure")
     return ball
+
+
+def _outermost_aggregates(term: Expr) -> Iterator[Expr]:
+    if isinstance(term, Aggregate):
+        yield term
+    elif not term.scoped:
+        for arg in term.args:
+            yield from _outermost_aggregates(arg)
+
+
+@lru_cache(maxsize=1024)
+def _whole(aggregate: Expr) -> Ball:
+    return Encloser({}).value(aggregate, {}, False)
 
 
 def why_undefined(term: Expr) -> str:
@@ -94,9 +110,9 @@ class Encloser:
     and, when `analytic` is asked for, holomorphic on all of them.
     """
 
-    def __init__(self) -> None:
-        self._constants: Point = {}
-        self._primitives: dict[Expr, list[tuple[Ball, Ball]]] = {}
+    def __init__(self, known: Point) -> None:
+        self._constants = known
+        self._primitives: dict[Expr, list[tuple[float, Ball, Ball]]] = {}
         self._evaluations = 0
 
     def constant(self, term: Expr) -> Ball:
@@ -173,21 +189,24 @@ class Encloser:
 
     def between(self, whole: Integral, start: Ball, end: Ball) -> Ball:
         """For an integrand without parameters, go on from the nearest point already reached."""
-        reached = self._primitives.setdefault(whole.args[0], [(start, acb(0))])
+        reached = self._primitives.setdefault(whole.args[0], [(float(start.real), start, acb(0))])
+        first = len(reached) == 1 and reached[0][1] == start
 
         def primitive(at: Ball) -> Ball:
             place = float(at.real)
-            near, value = min(reached, key=lambda pair: abs(float(pair[0].real) - place))
-            if near != at:
+            position = bisect(reached, place, key=itemgetter(0))
+            neighbours = reached[max(position - 1, 0) : position + 1]
+            _, near, value = min(neighbours, key=lambda entry: abs(entry[0] - place))
+            if not near == at:  # noqa: SIM201  (balls can be neither equal nor unequal)
                 value = value + self._quadrature(whole, near, at, {}, False)
                 if value.is_finite():
-                    reached.append((at, value))
+                    reached.insert(position, (place, at, value))
             return value
 
         difference = -primitive(start) + primitive(end)
-        if difference.is_finite() or reached[0][0] == start:
+        if first or difference.is_finite():
             return difference
-        return self._quadrature(whole, start, end, {}, False)
+        return self._quadrature(whole, start, end, {}, False)  # a pole lay between the ranges
 
     def _quadrature(self, whole: Integral, lo: Ball, hi: Ball, point: Point, wide: bool) -> Ball:
         failures: list[BaseException] = []

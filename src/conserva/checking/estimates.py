@@ -23,7 +23,7 @@ from conserva.terms import (
     oo,
 )
 
-MAX_EVALUATIONS = 400_000
+MAX_EVALUATIONS = 150_000
 WORST_RELATIVE_ERROR = 1e-5
 
 _FUNCTIONS: dict[str, Callable[..., float]] = {

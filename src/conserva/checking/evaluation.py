@@ -7,28 +7,34 @@ what calculus it can; exact or interval arithmetic does the rest.
 from __future__ import annotations
 
 from collections.abc import Callable, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
 from itertools import pairwise
 from typing import Any, TypeVar
 
-from conserva.checking.constants import COMPARISONS, conjuncts, folded, is_elementary
+from conserva.checking.constants import COMPARISONS, conjuncts, folded, has_outcome, is_elementary
 from conserva.checking.enclosure import Undefined, Unsettled, enclose, sign_of
 from conserva.checking.instances import Instance
-from conserva.checking.laws import Law, same_density
+from conserva.checking.laws import Law, names_a_law, same_density
+from conserva.checking.lemmas import context_of
 from conserva.engine.context import Context, OutOfBudget, attempt
 from conserva.engine.equality import inside
+from conserva.engine.solving import closed_form
+from conserva.engine.tactics.normal_form import unfold_definition
+from conserva.kernel.definedness import defined
+from conserva.kernel.rational import atoms, is_arithmetic, normal
 from conserva.queueing.model import Queue
 from conserva.terms import (
     NEGATED,
     TRUE,
     ZERO,
     Add,
-    And,
     Aggregate,
+    And,
     Binder,
-    Builtin,
+    Call,
     Defined,
+    Derivative,
     Expr,
     Formula,
     HasDensity,
@@ -40,9 +46,11 @@ from conserva.terms import (
     Mul,
     Number,
     Or,
+    Pow,
     Relation,
     Stieltjes,
     Sum,
+    Term,
     is_finite,
     oo,
     subterms,
@@ -52,7 +60,10 @@ from conserva.terms import (
 T = TypeVar("T")
 
 STEPS_FOR_A_QUESTION = 2_500
-STEPS_FOR_A_QUADRATURE = 600
+STEPS_FOR_A_QUADRATURE = 1_500
+ANTIDERIVATIVE_TACTICS = frozenset(
+    {"by_antiderivative", "antiderivative_as_a_whole", "expectation_by_antiderivative"}
+)
 
 
 @dataclass
@@ -63,15 +74,28 @@ class Effort:
 
 
 class Evaluator:
-    """`context` makes the prover's context. It is called only if the prover is needed."""
+    """`known` must hold at the instance. It and `lemmas` are read only if the prover is needed."""
 
-    def __init__(self, instance: Instance, context: Callable[[], Context], effort: Effort) -> None:
-        self.instance, self._context, self.effort = instance, context, effort
+    def __init__(
+        self,
+        instance: Instance,
+        effort: Effort,
+        known: Callable[[], Sequence[Formula]] = tuple,
+        lemmas: Callable[[], Sequence[Any]] = tuple,
+    ) -> None:
+        self.instance, self.effort, self._known, self._lemmas = instance, effort, known, lemmas
         self._reduced: dict[Expr, Expr] = {}
 
     @cached_property
     def ctx(self) -> Context:
-        return self._context()
+        return context_of(self._known(), self._lemmas())
+
+    @cached_property
+    def _for_any_law(self) -> Evaluator:
+        general = [each for each in self._known() if not names_a_law(each)]
+        return Evaluator(
+            replace(self.instance, laws={}), self.effort, lambda: general, self._lemmas
+        )
 
     def _ask(self, question: Callable[..., T], *arguments: Any) -> T | None:
         search = self.ctx.search
@@ -92,37 +116,76 @@ class Evaluator:
         if is_elementary(term) or self.effort.left <= 0:
             return self._reduced.get(term, term)
         if term not in self._reduced:
-            self._reduced[term] = self.instance.apply(self._reduce(self.ctx, term))
+            plain = term
+            if self.instance.laws and any(map(_differentiates_an_integral, subterms(term))):
+                # A law's formulas would hide that the integrals then undo the derivatives.
+                plain = self.instance.apply(self._for_any_law.reduce(term))
+            self._reduced[term] = self.instance.apply(self._reduce(self.ctx, plain))
         return self._reduced[term]
 
     def _reduce(self, ctx: Context, term: Expr) -> Expr:
-        from conserva.engine.solving import closed_form
-
+        """From the inside out, so that the prover never sees what only quadrature can do."""
         if is_elementary(term):
             return term
-        if theorem := self._ask(closed_form, ctx, term, is_elementary):
-            term = theorem.conclusion.rhs
-        match term:
-            case Stieltjes() if law := self.instance.law_named(term.law):
-                return self._against_density(ctx, term, law)
-            case Builtin("tail", (service, size)) if law := self.instance.law_named(service):
-                mass = Stieltjes(1, (ctx.fresh(term), 0, size), service).core
-                return 1 - self._against_density(ctx, mass, law)
-            case Integral() if len(pieces := self._smooth_pieces(term)) > 1:
-                return total(self._reduce(ctx, piece) for piece in pieces)
-            case Integral() | Sum():
-                return self._within(ctx, term)
-            case Binder():
+        if isinstance(term, Aggregate):
+            return self._aggregate(ctx, term)
+        if not isinstance(term, Binder):
+            term = folded(term.with_args(tuple([self._reduce(ctx, arg) for arg in term.args])))
+            if is_arithmetic(term):
                 return term
-        return term.with_args(tuple([self._reduce(ctx, arg) for arg in term.args]))
+        if isinstance(term, Call) and (step := self._ask(unfold_definition, ctx, term)):
+            self.effort.left -= 1
+            if self.effort.left > 0 and term not in subterms(step.conclusion.rhs):
+                return self._reduce(ctx, self.instance.apply(step.conclusion.rhs))
+        if isinstance(term, Binder) or not _has_aggregate(term):
+            value = self._closed_form(ctx, term)
+            if value is not term:
+                return self._reduce(ctx, value)
+        if term.label == "tail" and (law := self.instance.law_named(term.args[0])):
+            mass = Stieltjes(1, (ctx.fresh(term), 0, term.args[1]), term.args[0]).core
+            return 1 - self._against_density(ctx, mass, law)
+        return term
 
-    def _within(self, ctx: Context, whole: Aggregate) -> Expr:
+    def _closed_form(self, ctx: Context, term: Expr) -> Expr:
+        if self.effort.left <= 0:
+            return term
+        theorem = self._ask(closed_form, ctx, term, lambda value: not has_outcome(value))
+        return theorem.conclusion.rhs if theorem else term
+
+    def _aggregate(self, ctx: Context, whole: Aggregate) -> Expr:
+        if isinstance(whole, Integral) and len(pieces := self._smooth_pieces(whole)) > 1:
+            return total(self._reduce(ctx, piece) for piece in pieces)
+        law = self.instance.law_named(whole.law) if isinstance(whole, Stieltjes) else None
+        if law and law.name == "Deterministic" and whole.lo is ZERO and whole.hi is oo:
+            return self._reduce(ctx, self.instance.apply(whole.at(law.arguments[0])))
+        reduced = self._within(ctx, whole)
+        if has_outcome(reduced) or not needs_quadrature(reduced.args[0]):
+            value = self._closed_form(ctx, reduced)
+            if not _has_aggregate(value):
+                return value
+        elif isinstance(reduced, Integral) and reduced.args[0].free and reduced.hi is not oo:
+            return self._rearranged(ctx, reduced)
+        if isinstance(reduced, Stieltjes) and law and not has_outcome(reduced):
+            return self._against_density(ctx, reduced, law)
+        return reduced
+
+    def _rearranged(self, ctx: Context, whole: Integral) -> Expr:
+        """Let the prover take outer variables out of an integrand, seeking no antiderivative."""
+        usual, ctx.search.without = ctx.search.without, ANTIDERIVATIVE_TACTICS
+        try:
+            return self._closed_form(ctx, whole)
+        finally:
+            ctx.search.without = usual
+
+    def _within(self, ctx: Context, whole: Aggregate) -> Aggregate:
         """Reduce the ends and the body. Over a backward range the prover would assume a falsity."""
         ends = [self._reduce(ctx, end) for end in (whole.lo, whole.hi)]
+        ends = [end if defined(end) else normal(end) for end in ends]
         forwards = whole.lo is -oo or whole.hi is oo or self._proves(whole.lo <= whole.hi, ctx)
         if forwards:
             inner, x = inside(ctx, whole)
-            whole = whole.over(x, self._reduce(inner, whole.at(x))).core
+            body = self._reduce(inner, whole.at(x))
+            whole = whole.over(x, self.instance.apply(body)).core
         return whole if isinstance(whole, Sum) else whole.between(*ends)
 
     def _smooth_pieces(self, whole: Integral) -> Sequence[Integral]:
@@ -140,8 +203,7 @@ class Evaluator:
     def _against_density(self, ctx: Context, whole: Stieltjes, law: Law) -> Expr:
         density = law.density(Queue()[whole.law.args[0]])
         if density is None:
-            everywhere = whole.lo is ZERO and whole.hi is oo
-            return self._reduce(ctx, whole.at(law.arguments[0])) if everywhere else whole
+            return whole
 
         def clipped(end: Expr) -> Expr:
             if isinstance(end, Infinity):
@@ -157,7 +219,7 @@ class Evaluator:
         """The sign of a reduced term, if it is certain. Raises Undefined."""
         if isinstance(term, Number):
             return (term.value > 0) - (term.value < 0)
-        if any(isinstance(part, Aggregate) for part in subterms(term)):
+        if _has_aggregate(term):
             if self.effort.left <= 0:
                 return None
             self.effort.left -= STEPS_FOR_A_QUADRATURE
@@ -206,10 +268,32 @@ class Evaluator:
             return False
         if sign is not None:
             return COMPARISONS[relation.op](sign, 0)
+        if needs_quadrature(lhs - rhs):
+            return None
         if self._proves(relation):
             return True
         opposite = Relation(relation.lhs, NEGATED[relation.op], relation.rhs)
         return False if self._proves(opposite) else None
+
+
+def _has_aggregate(term: Expr) -> bool:
+    return any(isinstance(part, Aggregate) for part in subterms(term))
+
+
+def _differentiates_an_integral(term: Term) -> bool:
+    return isinstance(term, Derivative) and (has_outcome(term) or _has_aggregate(term))
+
+
+def needs_quadrature(term: Expr) -> bool:
+    """Whether a bound variable enters an inner integral, or an exponential below the line."""
+    for part in subterms(term):
+        if isinstance(part, Integral) and part.loose:
+            return True
+        if isinstance(part, Pow) and isinstance(part.exponent, Number) and part.exponent.value < 0:
+            below = [each for each in subterms(part.base) if each.loose]
+            if len(atoms(part.base)) > 1 and any(each.label == "exp" for each in below):
+                return True
+    return False
 
 
 def _every(answers: Any, neutral: bool) -> bool | None:

@@ -19,11 +19,9 @@ from conserva.checking.constants import (
 )
 from conserva.checking.evaluation import Effort, Evaluator
 from conserva.checking.instances import POISSON, Instance
-from conserva.checking.lemmas import context_of
 from conserva.checking.points import points
 from conserva.checking.shapes import shapes
 from conserva.checking.suggestions import Suggestions
-from conserva.engine.context import Context
 from conserva.errors import ConservaError
 from conserva.queueing import symbols
 from conserva.queueing.model import Queue
@@ -65,10 +63,12 @@ class Hunt:
                 return
 
     def evaluator(self, instance: Instance, given: Sequence[Formula]) -> Evaluator:
-        def context() -> Context:
-            return context_of([*given, *instance.description], self._lemmas(instance))
-
-        return Evaluator(instance, context, self.effort)
+        return Evaluator(
+            instance,
+            self.effort,
+            lambda: [*given, *instance.description],
+            lambda: self._lemmas(instance),
+        )
 
     def _lemmas(self, instance: Instance) -> list[Any]:
         """The result's own, and those that a claim file would have for the same formulas."""
@@ -105,7 +105,7 @@ class Hunt:
         if any(is_integer(name) and not is_integer(value) for name, value in values):
             return None
         # These need no queue, and show that the instance describes one.
-        numbers = Evaluator(instance, Context, self.effort)
+        numbers = Evaluator(instance, self.effort)
         sound = [*instance.constraints, *(value - 1 < value for _, value in values if value.args)]
         if not all(numbers.truth(each) for each in sound if not has_outcome(each.core)):
             return None
@@ -146,7 +146,7 @@ class Hunt:
         for signature, function in instance.functions.items():
             letters = [Var(name) for name in "xyzuvw"[: function.binds]]
             letters += [Var(f"x{n}") for n in range(len(letters), function.binds)]
-            body = Evaluator(Instance(), Context, Effort(0)).reduce(function(*letters))
+            body = Instance().apply(function(*letters))
             if not is_elementary(body):
                 body = evaluator.reduce(body)
             shown[to_text(Call.make(signature, tuple(letters)))] = to_text(tidy(body), single)

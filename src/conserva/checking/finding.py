@@ -4,9 +4,9 @@ from __future__ import annotations
 
 from dataclasses import replace
 
-from conserva.checking.estimates import approximate
 from conserva.checking.consistency import can_be_met, proves
 from conserva.checking.constants import has_outcome
+from conserva.checking.estimates import approximate
 from conserva.checking.proving import LONG_SEARCH, Attempt, hypothesis_sets
 from conserva.checking.wording import readable, say, simplest
 from conserva.engine.context import Context, OutOfBudget, Unproved

@@ -6,6 +6,7 @@ from collections.abc import Iterable, Iterator
 from dataclasses import dataclass
 from math import factorial
 
+from conserva.checking.constants import worked_out
 from conserva.engine.context import attempt
 from conserva.kernel.rational import normal
 from conserva.queueing.model import JobClass, Queue
@@ -33,6 +34,7 @@ from conserva.terms import (
     oo,
     product,
     subterms,
+    transform,
 )
 
 _x = Var("#size")
@@ -52,7 +54,7 @@ class Law:
         return self.family.constraints(*self.arguments)
 
     def density(self, c: JobClass) -> HasDensity | None:
-        law = self.family.law(c, _x, *self.arguments)
+        law = with_whole_powers(self.family.law(c, _x, *self.arguments))
         return next((part.core for part in subterms(law) if isinstance(part, HasDensity)), None)
 
     def statement(self, c: JobClass) -> Formula:
@@ -138,7 +140,7 @@ def _fits(law: Law, c: JobClass, stated: HasDensity) -> bool:
 
 
 def same_density(first: HasDensity, second: HasDensity) -> bool:
-    pairs = zip(first.args, second.args, strict=True)
+    pairs = zip(worked_out(first).args, worked_out(second).args, strict=True)
     return all(a is b or (attempt(normal, a) or a) is attempt(normal, b) for a, b in pairs)
 
 
@@ -176,3 +178,14 @@ def names_a_law(formula: Term) -> bool:
             case Relation(Call() as lhs, "=", _) if lhs.label.name == "q.f":
                 return True
     return False
+
+
+def with_whole_powers(formula: Formula) -> Formula:
+    """A density with x² for x^(3 − 1), which the kernel's polynomials would not take for one."""
+
+    def worked(part: Term) -> Term | None:
+        if isinstance(part, Pow) and isinstance(exponent := worked_out(part.exponent), Number):
+            return None if exponent is part.exponent else Pow(part.base, exponent)
+        return None
+
+    return transform(formula, worked) if names_a_law(formula) else formula

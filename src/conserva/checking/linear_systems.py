@@ -10,9 +10,9 @@ from functools import reduce
 from operator import add, mul
 from typing import NamedTuple
 
-from flint import arb, arb_mat, ctx
+from flint import arb_mat, ctx
 
-from conserva.checking.constants import conjuncts, has_outcome, is_parameter
+from conserva.checking.constants import conjuncts, has_outcome
 from conserva.checking.enclosure import Ball, Undefined, Unsettled, enclose, exact
 from conserva.checking.evaluation import Evaluator
 from conserva.checking.instances import Instance
@@ -24,7 +24,6 @@ from conserva.records import Clause, Fact, Result
 from conserva.terms import (
     ONE,
     Add,
-    Call,
     Expr,
     ForAll,
     Implies,

@@ -6,13 +6,13 @@ from collections.abc import Container
 from dataclasses import dataclass, replace
 
 from conserva.checking.laws import names_a_law
-from conserva.checking.lemmas import context_of
+from conserva.checking.lemmas import context_of, theorems_of
 from conserva.engine.context import Context, OutOfBudget, Search
 from conserva.engine.running import proved
 from conserva.engine.steps import StepFailed, prove_step
 from conserva.kernel import Theorem, assume, discharge, generalize, infer, label
 from conserva.records import Result, parameters
-from conserva.terms import Formula, all_of
+from conserva.terms import Formula, Integral, Stieltjes, all_of, subterms
 
 SHORT_SEARCH = 4_000
 LONG_SEARCH = 60_000
@@ -26,10 +26,11 @@ class Attempt:
     formulas: list[Formula]
     steps: int = SHORT_SEARCH
     may_postpone: bool = False
+    without: frozenset[str] = frozenset()
     failure: StepFailed | OutOfBudget | None = None
 
     def __post_init__(self) -> None:
-        search = Search(self.steps, may_postpone=self.may_postpone)
+        search = Search(self.steps, self.without, self.may_postpone)
         self.ctx = context_of(self.formulas, self.result.lemmas, search)
 
     def run(self, narrate: bool) -> Result | None:
@@ -76,3 +77,11 @@ def hypothesis_sets(result: Result) -> list[list[Formula]]:
     formulas = [each.formula for each in result.hypotheses]
     general = [formula for formula in formulas if not names_a_law(formula)]
     return [formulas, general] if len(general) < len(formulas) else [formulas]
+
+
+def has_running_integrals(result: Result) -> bool:
+    """With a named law's formulas put into these, one step of a search can take minutes."""
+    terms = [theorem.conclusion for theorem in theorems_of(result.lemmas)]
+    terms += [] if result.statement is None else [result.statement.core]
+    parts = (part for term in terms for part in subterms(term))
+    return any(isinstance(part, Integral | Stieltjes) and part.hi.loose for part in parts)

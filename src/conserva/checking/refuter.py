@@ -14,8 +14,10 @@ from conserva.checking.evaluation import Evaluator
 from conserva.checking.examples import MAX_SHAPES, TRIALS, Hunt, Shape
 from conserva.checking.instances import Instance
 from conserva.checking.lemmas import context_of
-from conserva.checking.wording import number_text, say, simplest, size_of
+from conserva.checking.proving import has_running_integrals, hypothesis_sets
+from conserva.checking.wording import number_text, say, simplest
 from conserva.engine.context import OutOfBudget, Search, attempt
+from conserva.engine.solving import closed_form
 from conserva.kernel.definedness import defined
 from conserva.kernel.rational import difference
 from conserva.records import Example, Result
@@ -40,8 +42,9 @@ from conserva.terms import (
 REFUTATION_STEPS = 12_000
 WITNESS_STEPS = 12_000
 DIFFERENCE_STEPS = 2_000
+ESTIMATE_STEPS = 3_000
 POINTS_FOR_A_SHAPE = 3
-LONGEST_DIFFERENCE = 60
+LONGEST_DIFFERENCE = 160  # characters
 
 
 def witness(result: Result, steps: int = WITNESS_STEPS) -> Example | None:
@@ -113,7 +116,7 @@ class Refuter:
     def _estimate(self, hunt: Hunt, evaluator: Evaluator, link: Relation) -> None:
         if self.suspicion or self.agreements >= POINTS_FOR_A_SHAPE:
             return
-        hunt.effort.left -= 1_000
+        hunt.effort.left -= ESTIMATE_STEPS
         left, right = (approximate(evaluator.reduce(side)) for side in link.core.args)
         if left is None or right is None:
             return
@@ -138,18 +141,16 @@ class Refuter:
 
     def _difference(self, link: Formula) -> Expr | None:
         """lhs − rhs for all values, where the prover finds a short form of it."""
-        from conserva.engine.solving import closed_form
-
         if not isinstance(link, Relation) or ZERO in link.args:
             return None
-        formulas = [each.formula for each in self.result.hypotheses]
+        formulas = hypothesis_sets(self.result)[-1 if has_running_integrals(self.result) else 0]
         ctx = context_of(formulas, self.result.lemmas, Search(DIFFERENCE_STEPS))
         with suppress(OutOfBudget):
             theorem = attempt(closed_form, ctx, link.lhs - link.rhs, lambda t: not has_outcome(t))
             gap = theorem and theorem.conclusion.rhs
             if gap and not has_outcome(gap) and not (isinstance(gap, Number) and not formulas):
                 shown = simplest(gap, self.result)
-                return shown if size_of(shown) <= LONGEST_DIFFERENCE else None
+                return shown if len(say(shown, self.result)) <= LONGEST_DIFFERENCE else None
         return None
 
 

@@ -11,6 +11,7 @@ from conserva.checking.claims import settle_claim
 from conserva.checking.clock import OutOfTime, within
 from conserva.checking.consistency import can_be_met, is_disproved, with_tail_conditions
 from conserva.checking.constants import conjuncts
+from conserva.checking.laws import with_whole_powers
 from conserva.checking.wording import say
 from conserva.errors import InputError
 from conserva.kernel.definedness import defined
@@ -91,7 +92,10 @@ def guarded(result: Result, timeout: float | None, work: Callable[[], Result]) -
 
 
 def _settle(problem: Problem, narrate: bool) -> Result:
-    result = replace(unsettled(problem), hypotheses=with_tail_conditions(problem.hypotheses))
+    hypotheses = (
+        replace(each, formula=with_whole_powers(each.formula)) for each in problem.hypotheses
+    )
+    result = replace(unsettled(problem), hypotheses=with_tail_conditions(tuple(hypotheses)))
     possible = can_be_met(result.hypotheses, result.lemmas)
     if possible is False:
         raise _contradiction(result, problem.last_assumption)
