@@ -155,7 +155,7 @@ class Author:
         return Entry(
             result.id,
             ref,
-            result.title or (f"line {result.line}" if result.line else ""),
+            result.title,
             self._cite(result.source) if result.source else (),
             statement or ("No statement could be read.",),
             result.verdict,
@@ -179,7 +179,8 @@ class Author:
         self, result: Result, parts: Sequence[Part], numbers: Sequence[Ref], page: Page
     ) -> Phrase:
         opening = self._conditions.sentences(result.hypotheses, page)
-        where = self._where(shown_terms(result, steps=False), page)
+        shown = tuple(filter(self._conditions.shows_formula, result.hypotheses))
+        where = self._where(shown_terms(replace(result, hypotheses=shown), steps=False), page)
         verb = THEN if opening else WE_HAVE
         if result.verdict != "proved":
             verb = "As printed," if result.correction else "It is claimed that"

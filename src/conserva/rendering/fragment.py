@@ -7,15 +7,16 @@ from dataclasses import dataclass, replace
 
 from conserva.records import Citation, Fact, Result
 from conserva.rendering.bibliography import Bibliography, Work
-from conserva.rendering.displays import displayed, formula_block, parts_of
+from conserva.rendering.displays import formula_block, inline
 from conserva.rendering.entries import Author, Entry, equation_labels, kind_of, shown_terms
-from conserva.rendering.glossary import Definitions
+from conserva.rendering.glossary import Definitions, notation_table
 from conserva.rendering.hypotheses import Conditions
+from conserva.rendering.latex_markup import to_tex
 from conserva.rendering.line_breaking import Page
 from conserva.rendering.material import Material
 from conserva.rendering.phrases import Display, Phrase, Ref, joined, label_for
 from conserva.rendering.prose import prose
-from conserva.terms.text import to_text
+from conserva.rendering.statements import stated, unfolded
 
 BARE = ("equation", "align")  # environments that hold the formulas alone
 
@@ -26,7 +27,7 @@ class Item:
 
     entry: Entry
     environment: str
-    formulas: Display | None
+    formulas: Phrase
     note: Phrase  # its title and source
 
     @property
@@ -35,12 +36,17 @@ class Item:
 
     @property
     def comment(self) -> str:
-        """Its id and verdict; for bare formulas also the hypotheses, which they do not show."""
-        lines = [f"{self.entry.id}: {self.entry.verdict}"]
-        if self.is_bare and (result := self.entry.result):
-            context = (result.single_class, result.discipline)
-            lines += [f"  if {to_text(each.formula, *context)}" for each in result.hypotheses]
-        return "\n% ".join(ascii(line)[1:-1] for line in lines)
+        """Its id and verdict, what its symbols mean, and the hypotheses that it does not show."""
+        result, page = self.entry.result, self.entry.page
+        assert result is not None and page is not None
+        lines = [f"{result.id}: {result.verdict}".encode("ascii", "replace").decode()]
+        if self.is_bare:
+            lines += [f"  if {to_tex(inline(each.formula, page))}" for each in result.hypotheses]
+        statements = [] if result.statement is None else [result.statement]
+        lines += [
+            f"  {to_tex((*r.symbol, ': ', *r.meaning))}" for r in notation_table(statements, page)
+        ]
+        return "\n% ".join(" ".join(line.splitlines()) for line in lines)
 
 
 @dataclass(frozen=True)
@@ -98,7 +104,7 @@ def compose(
                 else entry.ref.kind.lower()
             )
             items.append(
-                Item(entry, name, _formulas(result, author.page_for(result)), _note(entry))
+                Item(entry, name, _formulas(result, author.page_for(result), name), _note(entry))
             )
     return Fragment(items, page.notation.definitions(override=False), bibliography.works)
 
@@ -116,11 +122,18 @@ def _by_source(cited: Result | Fact, bibliography: Bibliography) -> Phrase:
     return citation if source.place else (*prose(cited.title), "\u00a0", *citation)
 
 
-def _formulas(result: Result, page: Page) -> Display | None:
-    if result.statement is None:
-        return None
-    parts = parts_of(result.statement)
-    numbers = equation_labels(result.id, len(parts))
-    return displayed(
-        [formula_block(p, page, Ref(n, "")) for p, n in zip(parts, numbers, strict=True)], ""
+def _formulas(result: Result, page: Page, environment: str) -> Phrase:
+    parts = (
+        [] if result.statement is None or environment not in BARE else unfolded(result.statement)
+    )
+    labels = equation_labels(result.id, len(parts))
+    blocks = [
+        (part.scope, formula_block(part.formula, page, Ref(label, "")))
+        for part, label in zip(parts, labels, strict=True)
+    ]
+    return tuple(
+        replace(piece, environment=environment)
+        if isinstance(piece, Display) and piece.blocks[0].number
+        else piece
+        for piece in stated((), blocks, page)
     )

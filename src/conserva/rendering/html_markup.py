@@ -16,6 +16,10 @@ _ENTITY = re.compile(r"&#x[0-9A-Fa-f]+;")
 _SIZED = re.compile(r"\\([bB]igg?)[lr]?\s*(\\[lr]vert|[()\[\]|/])")
 _SIZES = {"big": "1.2em", "Big": "1.8em", "bigg": "2.4em", "Bigg": "3em"}
 _BRACKETS = set("()[]|/")
+_ORDINARY = {"∞", "∂", ".", "…", "!"}
+_FUNCTIONS = {"log", "exp", "sin", "cos", "arctan", "min", "max", "lim"}
+_SCRIPTED = {"msub", "msup", "msubsup"}
+_TIGHT = {"lspace": "0", "rspace": "0"}
 _ESCAPED = re.compile(r"\\text(?:it|rm)?\{((?:[^{}\\]|\\.|\{(?:[^{}]|\{[^{}]*\})*\})*)\}")
 _SIZE_MARK, _TEXT_MARK = "\ue000", "\ue001"
 
@@ -28,12 +32,12 @@ def to_html(value: object, notation: Notation) -> str:
         case Math(tex):
             return mathml(notation.expand(tex))
         case Ref(label):
-            return f'<a href="#{label}">{escape(value.text).replace(" ", "&nbsp;")}</a>'
+            return f'<a class="ref" href="#{label}">{escape(value.text)}</a>'
         case Cite(key):
             return f'<a href="#ref:{key}">{escape(value.text)}</a>'
         case Display(blocks):
             return "".join(_block(block, notation) for block in blocks)
-    return escape(str(value))
+    return escape(str(value).replace("\u00a0", " "))
 
 
 def _block(block: Block, notation: Notation) -> str:
@@ -44,9 +48,7 @@ def _block(block: Block, notation: Notation) -> str:
         beside[len(block.rows) - 1] = f'<span class="number">{block.number.text}</span>'
     for n, row in enumerate(block.rows):
         left = mathml(notation.expand(row.left), True) if row.left else ""
-        right = mathml(
-            notation.expand("{}" * (len(block.rows) > 1 or bool(row.left)) + row.right), True
-        )
+        right = mathml(notation.expand("{}" * (row.link > 0) + row.right), True)
         cells.append(
             f'<span class="left">{left}</span><span>{right}</span>'
             f'<span class="reason">{beside.get(n, "")}</span>\n'
@@ -90,29 +92,35 @@ def _plain(tex: str) -> str:
     return LatexNodes2Text().latex_to_text(tex)
 
 
-def _mend(parent: Element, words: list[str], display: bool) -> None:
+def _mend(
+    parent: Element, words: list[str], display: bool, in_script: bool = False, size: str = ""
+) -> None:
     """Make a browser set the formula as TeX does: brackets keep their size, limits go under."""
-    size = ""
-    for child in list(parent):
+    for position, child in enumerate(list(parent)):
         text = child.text = _ENTITY.sub(lambda found: unescape(found[0]), child.text or "")
         if text.startswith(_SIZE_MARK):
             size = _SIZES[text[1:]]
             parent.remove(child)
             continue
+        scripted = in_script or (position > 0 and parent.tag in _SCRIPTED)
         if text.startswith(_TEXT_MARK):
             child.text = words[int(text[1:])].replace(" ", "\u00a0")
         elif text in _BRACKETS:
             stretch = {"stretchy": "true", "symmetric": "true", "minsize": size, "maxsize": size}
-            child.tag = "mo"
-            child.attrib = {
-                **(stretch if size else {"stretchy": "false"}),
-                "lspace": "0",
-                "rspace": "0",
-            }
+            child.tag, child.attrib = "mo", (stretch if size else {"stretchy": "false"}) | _TIGHT
+        elif text in _ORDINARY or text == ";":
+            child.tag = "mo" if text == ";" else "mi"
+        elif child.tag == "mo" and scripted:
+            child.attrib |= _TIGHT
+        elif text in _FUNCTIONS:
+            child.tag, child.attrib = "mo", {"lspace": "0", "rspace": "0.17em"}
+        _mend(child, words, display, scripted, size if child.tag == "msub" else "")
         size = ""
-        _mend(child, words, display)
-        head = child[0].text if len(child) else ""
-        if display and head in ("∑", "lim"):
+        if display and not scripted and len(child) and child[0].text in ("∑", "lim"):
             child.tag = {"msub": "munder", "msubsup": "munderover"}.get(child.tag, child.tag)
         if child.tag == "mover":
-            child.set("accent", "true")
+            # As an accent, Chromium sets a bar so low that it merges with a capital letter.
+            child.set("accent", "false")
+            child[-1].attrib.pop("accent", None)
+            if child[-1].text == "¯" and (child[0].text or "").isupper():
+                child[-1].text = "―"

@@ -27,6 +27,7 @@ _STABLE = Ref("hyp:S", "S")
 _MOMENTS = ("mean service time", *(f"{n} moment" for n in ("second", "third", "fourth", "fifth")))
 _USUAL_MOMENT = 2
 _NAME = re.compile(r"[A-Z]\w+ [\w.()]+")  # as "Assumption 1", which is no clause
+_VERB = re.compile(r"\b(is|are|has|have|holds?|do|does|can)\b")
 _CAPITALIZED = re.compile(r"[A-Z][a-z]+")
 
 
@@ -105,17 +106,23 @@ class Conditions:
         comma = (",",) if features[1:] and page.discipline else ()
         return (f"Consider {name}", *tag, *described, *comma, *under(page), "."), covered
 
+    def _has_words(self, hypothesis: Hypothesis) -> bool:
+        """A name such as "Assumption 1" serves only on a page that defines it."""
+        named = self._page is not None and _NAME.fullmatch(hypothesis.words)
+        return bool(named or _VERB.search(hypothesis.words))
+
+    def shows_formula(self, hypothesis: Hypothesis) -> bool:
+        return self._page is not None or not self._has_words(hypothesis)
+
     def _assumed(
         self, lead: str, hypotheses: Sequence[Hypothesis], classes: int | None, page: Page
     ) -> Phrase:
-        # A name such as "Assumption 1" says nothing on a page that does not define it.
-        worded = [h for h in hypotheses if h.words and (self._page or not _NAME.fullmatch(h.words))]
         if not hypotheses:
             return ()
         clauses: list[Phrase] = []
         formulas = []
         for each in hypotheses:
-            if each in worded:
+            if self._has_words(each):
                 clauses.append(self._in_words(each, classes, page))
             elif not formulas and _is_a_property(phrase := inline(each.formula, page)):
                 clauses.append(phrase)

@@ -18,7 +18,7 @@ from conserva.rendering.phrases import Display
 from conserva.terms import Eq, Relation, subterms
 
 MOST_STEPS = 16
-_LARGEST_TERM = 70
+_SMALLEST_TERM, _LARGEST_TERM = 10, 70
 # The modules of the kernel's rules, those of most interest first. Logic is left out.
 _SUBJECTS = (
     {"integrals", "distributions", "limits", "sums", "ranges"},
@@ -71,7 +71,7 @@ def _own_steps(theorem: Theorem) -> list[Theorem]:
 
 def _is_readable(step: Theorem) -> bool:
     size = sum(1 for _ in islice(subterms(step.conclusion), _LARGEST_TERM))
-    return isinstance(step.conclusion, Relation) and size < _LARGEST_TERM
+    return isinstance(step.conclusion, Relation) and _SMALLEST_TERM <= size < _LARGEST_TERM
 
 
 def _subject(step: Theorem) -> str:

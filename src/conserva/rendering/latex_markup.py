@@ -2,6 +2,8 @@
 
 from __future__ import annotations
 
+import re
+
 from conserva.rendering.escaping import escape_text
 from conserva.rendering.phrases import Block, Cite, Display, Math, Reason, Ref
 
@@ -12,7 +14,7 @@ def to_tex(value: object) -> str:
     """A phrase or one of its pieces. Anything else is text."""
     match value:
         case tuple():
-            return "".join(map(to_tex, value))
+            return re.sub(r"\n(\n| (?! ))", "\n", "".join(map(to_tex, value))).strip("\n")
         case Math(tex):
             return f"${tex}$"
         case Ref(label, _, kind, bare):
@@ -20,6 +22,10 @@ def to_tex(value: object) -> str:
             return command if bare else f"{kind}~{command}" if kind else rf"\eqref{{{label}}}"
         case Cite(key, _, place):
             return rf"\cite[{{{escape_text(place)}}}]{{{key}}}" if place else rf"\cite{{{key}}}"
+        case Display(blocks, "equation"):
+            return "".join(f"\n{_environment('equation', _packed(b), True)}\n" for b in blocks)
+        case Display(blocks, "align"):
+            return f"\n{_environment('align', _ROW_END.join(map(_aligned, blocks)), True)}\n"
         case Display(blocks):
             return f"\n{_alone(*blocks) if len(blocks) == 1 else _gathered(blocks)}\n"
     return escape_text(str(value))
@@ -33,10 +39,13 @@ def _environment(name: str, body: str, numbered: bool) -> str:
 def _alone(block: Block) -> str:
     if len(block.rows) == 1:
         return _environment("equation", _packed(block), bool(block.number))
+    return _environment("align", _aligned(block), bool(block.number))
+
+
+def _aligned(block: Block) -> str:
     tags = {reason.row: _tag(reason) for reason in block.reasons}
     rows = [row.tex + tags.get(n, "") for n, row in enumerate(block.rows)]
-    row_end = r" \notag" * bool(block.number) + _ROW_END
-    return _environment("align", row_end.join(rows) + _label(block), bool(block.number))
+    return (r" \notag" * bool(block.number) + _ROW_END).join(rows) + _label(block)
 
 
 def _gathered(blocks: tuple[Block, ...]) -> str:
@@ -58,7 +67,8 @@ def _label(block: Block) -> str:
 
 
 def _tag(reason: Reason) -> str:
-    words = to_tex(reason.words)
+    # Inside \tag*, \eqref would call itself without end.
+    words = re.sub(r"\\eqref(\{.*?\})", r"(\\ref\1)", to_tex(reason.words))
     if reason.width:
         words = rf"\parbox{{{reason.width}pt}}{{\raggedleft {words}}}"
     return f"\n  \\tag*{{\\footnotesize {words}}}"

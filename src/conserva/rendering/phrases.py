@@ -70,6 +70,7 @@ class Display:
     """Blocks that are displayed together. One of several has a reason at its last row alone."""
 
     blocks: tuple[Block, ...]
+    environment: str = ""  # "equation" or "align" for numbered blocks, if the user has chosen
 
 
 Piece: TypeAlias = str | Math | Ref | Cite | Display

@@ -94,7 +94,7 @@ class Report:
 
 
 def compose(material: Material, notation: Notation | None = None) -> Report:
-    paper, results = material.paper, material.results
+    paper, results = material.paper, [*map(_titled, material.results)]
     facts, quoted = _facts(material), _quoted(material)
     refs = _numbered(material, facts, quoted)
     single = all(each.single_class for each in (*quoted, *results)) and not _has_classes(facts)
@@ -117,7 +117,8 @@ def compose(material: Material, notation: Notation | None = None) -> Report:
     sections = []
     for number, part in enumerate(material.parts, FIRST_SECTION):
         entries = [
-            author.result(r, refs[r.id], True, known.get(r.correction)) for r in part.results
+            author.result(_titled(r), refs[r.id], True, known.get(r.correction))
+            for r in part.results
         ]
         introduction, versions = prose(part.introduction), _versions(part.results, bibliography)
         if all(each.is_erratum for each in entries):
@@ -151,6 +152,13 @@ def compose(material: Material, notation: Notation | None = None) -> Report:
         ],
         bibliography.works,
         page.notation,
+    )
+
+
+def _titled(result: Result) -> Result:
+    """A claim is known by its line."""
+    return (
+        replace(result, title=f"Line {result.line}") if result.line and not result.title else result
     )
 
 

@@ -71,7 +71,7 @@ def _after(lead: Phrase, words: Phrase) -> Phrase:
     """A condition takes the place of "Then" or "We have", and follows any other lead."""
     if not words:
         return lead
-    if lead[-1] in (THEN, WE_HAVE):
+    if not lead or lead[-1] in (THEN, WE_HAVE):
         return (*lead[:-1], *capitalized(words))
     return (*lead, " ", *words)
 

@@ -83,8 +83,9 @@ class Templates:
             own = [f for f in frames if Path(f.filename).parent in self._folders[:-1]]
             if not own:
                 raise
-            missing = "there is no template " * isinstance(error, jinja2.TemplateNotFound)
-            raise InputError(f"{missing}{error}", own[-1].filename, own[-1].lineno or 1) from None
+            missing = isinstance(error, jinja2.TemplateNotFound) and error.name
+            message = f"there is no template {missing}" if missing else str(error)
+            raise InputError(message, own[-1].filename, own[-1].lineno or 1) from None
 
 
 def _require_an_override(folder: Path) -> None:

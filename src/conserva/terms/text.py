@@ -7,7 +7,7 @@ from collections.abc import Iterable
 from enum import IntEnum
 from fractions import Fraction
 
-from conserva.terms.base import Term
+from conserva.terms.base import Term, subterms
 from conserva.terms.binders import Aggregate, Derivative, Lambda, Limit, Stieltjes
 from conserva.terms.expressions import (
     Add,
@@ -181,4 +181,7 @@ class _Printer:
             raised = place.string[: place.start()].endswith("^")
             return self.text(argument, _Binding.ATOM if raised else _Binding.SUM)
 
-        return PLACEHOLDER.sub(fill, without_first_powers(symbol.label.text, bracketed))
+        pattern = without_first_powers(symbol.label.text, bracketed)
+        if any(isinstance(part, Random) for each in bracketed for part in subterms(each)):
+            pattern = pattern.replace("(#1)]", " | #1]")  # Var[T(X)] would be the whole variance
+        return PLACEHOLDER.sub(fill, pattern)

@@ -1,0 +1,58 @@
+"""The HTML report in headless Chromium."""
+
+import json
+import os
+import re
+import shutil
+import subprocess
+from html import unescape
+
+import pytest
+from rendering.pages import conserva
+
+CHROMIUM = shutil.which("chromium") or shutil.which("chromium-browser")
+FLAGS = """--headless --disable-gpu --disable-quic --no-first-run --disable-background-networking
+    --disable-component-update --disable-sync --window-size=1100,900 --virtual-time-budget=1000"""
+
+# Uses the page as a reader would, and leaves what it saw in the document's title.
+READER = """<script>
+const seen = {};
+const clipboard = {writeText: async text => { seen.copied = text; }};
+Object.defineProperty(navigator, "clipboard", {value: clipboard});
+const result = document.getElementById("thm:ayesta.kleinrock");
+result.querySelector("button.copy").click();
+const details = result.querySelector("details"), closed = details.offsetHeight;
+details.querySelector("summary").click();
+seen.unfolds = details.offsetHeight > 2 * closed;
+document.querySelector('.graph a[href$="kleinrock"]').dispatchEvent(new MouseEvent("click"));
+const [above, below] = document.querySelector(".formula mfrac").children;
+seen.stacked = above.getBoundingClientRect().bottom <= below.getBoundingClientRect().top;
+seen.overflowing = [document.documentElement, ...document.querySelectorAll(".rows")]
+  .filter(each => each.scrollWidth > each.clientWidth + 1).length;
+seen.requests = performance.getEntriesByType("resource").length;
+setTimeout(() => {
+  seen.target = document.querySelector(":target")?.id;
+  seen.button = result.querySelector("button.copy").textContent;
+  document.title = JSON.stringify(seen);
+}, 200);
+</script>"""
+
+
+@pytest.mark.skipif(not CHROMIUM, reason="Chromium is not installed")
+def test_a_reader_can_follow_copy_and_unfold(tmp_path):
+    conserva("report", "ayesta", "--out", tmp_path, "--format", "html", "--no-simulation")
+    page = tmp_path / "ayesta.html"
+    page.write_text(page.read_text("utf-8").replace("</body>", f"{READER}</body>"), "utf-8")
+    as_root = ["--no-sandbox"] if hasattr(os, "geteuid") and os.geteuid() == 0 else []
+    profile = f"--user-data-dir={tmp_path / 'profile'}"
+    command = [CHROMIUM, *FLAGS.split(), *as_root, profile, "--dump-dom", page.as_uri()]
+    dom = subprocess.run(command, capture_output=True, timeout=180, check=True).stdout.decode()
+    assert json.loads(unescape(re.search("<title>(.*?)</title>", dom)[1])) == {
+        "copied": r"\lambda \int_0^{\infty} \bar F(x) T(x)\,dx = \bar U",
+        "button": "Copied",
+        "unfolds": True,
+        "target": "thm:ayesta.kleinrock",
+        "stacked": True,
+        "overflowing": 0,
+        "requests": 0,
+    }

@@ -1,0 +1,213 @@
+import os
+import re
+import subprocess
+import sys
+from dataclasses import replace
+from html import escape
+from itertools import combinations
+
+import pytest
+from rendering.pages import AWKWARD, OWN_DERIVATIONS, complaints, conserva, needs_tex
+
+from conserva import library
+from conserva.cli.typesetting import gather
+from conserva.errors import ConservaError
+from conserva.rendering import pdf
+from conserva.rendering.escaping import escape_text
+from conserva.rendering.latex_markup import to_tex
+from conserva.rendering.prose import prose
+from conserva.rendering.report import compose
+from conserva.rendering.templating import Templates
+from conserva.terms import Var
+
+CLAIMS = """\
+queue M/M/1
+claim U = rho/(mu - lambda)
+claim U < rho/mu
+compute Integral(exp(-x^2)*log(1 + x), (x, 0, 1))
+find c: c*U = 1
+"""
+
+
+def report(folder, *arguments):
+    return conserva("report", *arguments, "--out", folder, "--no-simulation")
+
+
+def typeset(folder, key):
+    figures = {path.name: path.read_bytes() for path in folder.glob(f"{key}-*.pdf")}
+    return pdf.typeset(key, (folder / f"{key}.tex").read_text("utf-8"), figures)
+
+
+def entry_of(id):
+    (material,) = gather([id])
+    return compose(material).sections[0].entries[0]
+
+
+@pytest.fixture(scope="module", params=library.paper_keys())
+def written(request, tmp_path_factory):
+    folder = tmp_path_factory.mktemp(request.param)
+    run = report(folder, request.param, "--format", "tex", "--format", "html")
+    assert run.exit_code == 0, run.output
+    return folder, request.param
+
+
+@needs_tex
+def test_a_report_compiles_with_nothing_overfull_or_undefined(written):
+    assert complaints(typeset(*written).log) == []
+
+
+def test_a_page_is_whole_and_needs_no_network(written):
+    folder, key = written
+    html = (folder / f"{key}.html").read_text("utf-8")
+    ids = re.findall(r' id="([^"]*)"', html)
+    assert len(ids) == len(set(ids))
+    assert set(re.findall(r'href="#([^"]*)"', html)) <= set(ids)
+    assert {f"thm:{each.id}" for each in library.paper(key).derivations} <= set(ids)
+    assert not re.search(r"https?:|\bsrc=|@import", html)
+    assert html.count('<figure class="plot"') == len([*folder.glob(f"{key}-*.pdf")])
+    formulas = re.findall(r"<math.*?</math>", html)
+    assert formulas and not [each for each in formulas if "\\" in each or "&amp;" in each]
+
+
+@pytest.mark.parametrize("key", library.paper_keys())
+def test_the_graph_has_every_result_apart_and_below_what_it_uses(key):
+    (material,) = gather([key])
+    graph = compose(material).graph
+    nodes = {node.ref.label.removeprefix("thm:"): node for node in graph.nodes}
+    for result in (each for each in material.results if not each.correction):
+        assert all(nodes[id].y < nodes[result.id].y for id in result.cites if id in nodes)
+    for a, b in combinations(graph.nodes, 2):
+        assert a.y != b.y or abs(a.x - b.x) >= a.width
+
+
+def test_a_theorem_names_its_hypotheses_and_marks_those_that_were_added():
+    statement = to_tex(entry_of("ayesta.schrage").statement)
+    assert statement.startswith(r"Consider a stable, work-conserving queue~\eqref{hyp:S} with $M$")
+    own, added = statement.split("In addition to the source's hypotheses")
+    assert "non-preemptive" in own and "non-anticipating" in added
+
+
+def test_an_omitted_discipline_is_named():
+    assert r"under $\mathrm{SRPT}$" in to_tex(entry_of("ayesta.srpt_monotone").statement)
+
+
+def test_an_erratum_has_its_counterexample_and_its_correction():
+    entry = entry_of("ayesta.coffman_mitrani.printed")
+    assert r"\lambda_j \bar T_j" in to_tex(entry.statement)
+    assert "The left side is" in to_tex(entry.counterexample)
+    assert r"\rho_j \bar T_j" in to_tex(entry.correction)
+
+
+def test_only_the_clauses_that_are_used_are_given():
+    (material,) = gather(["ayesta.srpt_monotone"])
+    (fact,) = compose(material).facts
+    assert to_tex(fact.statement).count("T(u;x) =") == 1 < len(material.cited[fact.id].clauses)
+
+
+def test_simulation_is_shown_as_evidence(tmp_path):
+    conserva("report", "ayesta.mean_burden", "--out", tmp_path, "--format", "tex")
+    tex = (tmp_path / "ayesta.tex").read_text("utf-8")
+    assert "This is evidence, not proof." in tex and "& agrees" in tex
+
+
+def test_output_repeats_in_other_processes(tmp_path):
+    for seed in "12":
+        command = [sys.executable, "-m", "conserva", "report", "ayesta.mean_burden"]
+        options = ["--out", tmp_path / seed, "--format", "tex", "--format", "html"]
+        subprocess.run([*command, *options], env=os.environ | {"PYTHONHASHSEED": seed}, check=True)
+    first, second = ({p.name: p.read_bytes() for p in (tmp_path / s).iterdir()} for s in "12")
+    assert first == second and len(first) == 3
+
+
+def test_users_text_stays_text(tmp_path):
+    (tmp_path / "mine.py").write_text(OWN_DERIVATIONS, "utf-8")
+    run = report(tmp_path, tmp_path / "mine.py", "--format", "tex", "--format", "html")
+    assert run.exit_code in (1, 3)
+    tex, html = ((tmp_path / f"mine.{suffix}").read_text("utf-8") for suffix in ("tex", "html"))
+    assert escape_text(AWKWARD) in tex and r"\input" not in tex
+    assert f"<h1>{escape(AWKWARD)}</h1>" in html and "<b>{" not in html
+    assert str(tmp_path) not in tex + html
+    if pdf.has_tex():
+        assert complaints(typeset(tmp_path, "mine").log) == []
+
+
+def test_a_claim_file_shows_each_verdict(tmp_path):
+    (tmp_path / "a_b.claim").write_text(CLAIMS)
+    assert report(tmp_path, tmp_path / "a_b.claim").exit_code == 1
+    html = (tmp_path / "a_b.html").read_text("utf-8")
+    for words in ("Proposition 2.1", "Claim 2.2", "Counterexample", "not proved"):
+        assert words in html
+    assert (tmp_path / "a_b.pdf").exists() == pdf.has_tex()
+
+
+def test_what_is_not_proved_is_not_called_a_theorem():
+    (material,) = gather(["ayesta.theorem1"])
+    (part,), (result,) = material.parts, material.results
+    conditional = replace(result, verdict="conditional", open_conditions=(Var("k") > 7,))
+    unknown = replace(result, id="other", verdict="unknown", theorem=None, explanation="stuck_here")
+    parts = [replace(part, results=(conditional, unknown))]
+    tex = Templates().latex("report.tex", report=compose(replace(material, parts=parts)))
+    assert tex.count(r"\begin{claim}") == 2 and r"\begin{theorem}" not in tex
+    assert "open conditions: $k > 7$" in tex and r"stuck\_here" in tex
+
+
+def test_without_tex_there_is_still_something_to_read(tmp_path, monkeypatch):
+    monkeypatch.setenv("PATH", "")
+    run = report(tmp_path, "ayesta.kleinrock")
+    assert run.exit_code == 0 and "texlive-latex-recommended" in run.stderr
+    assert sorted(path.name for path in tmp_path.iterdir()) == ["ayesta.html", "ayesta.tex"]
+    assert report(tmp_path, "ayesta.kleinrock", "--format", "pdf").exit_code == 2
+
+
+def test_a_manuscript_is_not_replaced_by_its_report(tmp_path):
+    (paper := tmp_path / "paper.tex").write_text(r"\[ 1 + 1 = 2 \]")
+    run = report(tmp_path, paper)
+    assert run.exit_code == 2 and "would replace" in run.stderr
+    assert paper.read_text() == r"\[ 1 + 1 = 2 \]"
+
+
+def test_one_template_is_replaced(tmp_path):
+    (tmp_path / "entry.tex").write_text("ENTRY \\VAR{entry.id}\n")
+    report(tmp_path, "ayesta.theorem1", "--format", "tex", "--templates", tmp_path)
+    tex = (tmp_path / "ayesta.tex").read_text("utf-8")
+    assert "ENTRY ayesta.theorem1" in tex and r"ENTRY fact.work\_conservation" in tex
+    assert r"\begin{abstract}" in tex
+
+
+@pytest.mark.parametrize(
+    ("name", "text", "message"),
+    [
+        ("entry.tex", "\n\\VAR{entry.titel}", r"entry\.tex:2:1: .*titel"),
+        ("entry.tex", "\\BLOCK{if}", r"entry\.tex:1:1: "),
+        ("entry.tex", '\\BLOCK{include "none.tex"}', "there is no template none.tex"),
+        ("entri.tex", "", r"did you mean entry\.tex"),
+    ],
+)
+def test_a_bad_template_is_pointed_out(tmp_path, name, text, message):
+    (tmp_path / name).write_text(text)
+    run = report(tmp_path / "out", "ayesta.kleinrock", "--format", "tex", "--templates", tmp_path)
+    assert run.exit_code == 2 and re.search(message, run.stderr)
+
+
+@needs_tex
+def test_tex_has_no_shell_and_no_endless_time(monkeypatch):
+    document = "\\documentclass{article}\\begin{document}\n%s\n\\end{document}"
+    assert "SHELL=0" in pdf.typeset("a", document % r"x\typeout{SHELL=\the\pdfshellescape}").log
+    with pytest.raises(ConservaError, match="a:2:1: pdflatex failed: Undefined control"):
+        pdf.typeset("a", document % r"\nosuch")
+    monkeypatch.setattr(pdf, "TIME_LIMIT", 0.5)
+    with pytest.raises(ConservaError, match="was stopped"):
+        pdf.typeset("a", document % r"\def\again{\again}\again")
+
+
+@pytest.mark.parametrize(
+    ("text", "tex"),
+    [
+        ("T(u; x) rises for 0 < u ≤ x.", r"$T(u; x)$ rises for $0 < u \le x$."),
+        ("E[X²] is finite, and a rises", r"$\mathbb{E}[X^{2} ]$ is finite, and $a$ rises"),
+        ("an M/G/1 queue, e.g. (12) of a job's", "an M/G/1 queue, e.g. (12) of a job's"),
+        ("a_b #x <b> (y", r"a\_b \#x \textless{}b\textgreater{} ($y$"),
+    ],
+)
+def test_formulas_in_prose_are_set_as_mathematics(text, tex):
+    assert to_tex(prose(text)) == tex
