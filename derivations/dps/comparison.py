@@ -7,6 +7,7 @@ from conserva.derive import (
     Hypothesis,
     Implies,
     Integral,
+    Ne,
     Proof,
     Queue,
     Statement,
@@ -17,12 +18,22 @@ from conserva.derive import (
     define,
     for_all,
     integers,
+    let,
     oo,
     reals,
     result,
 )
+from conserva.queueing.facts.common import exponential_queue
 from conserva.queueing.facts.conservation import burden, palm, work_conservation
-from conserva.queueing.facts.dps import EXPONENTIAL, dps_equations, q
+from conserva.queueing.facts.dps import (
+    EXPONENTIAL,
+    amplitude,
+    decay,
+    dps_equations,
+    dps_exponential,
+    modes,
+    q,
+)
 from conserva.queueing.facts.preemptive import ps
 from conserva.queueing.references import AVRACHENKOV
 from conserva.queueing.symbols import DPS, PS
@@ -40,22 +51,52 @@ Delta = define(
 
 
 def overall_mean(q: Queue) -> Expr:
-    return q.average(lambda c: c.mean_response)
+    name = "PS" if q.discipline is PS else "DPS"
+    return let(
+        f"E[T_{name}]",
+        q.average(lambda c: c.mean_response),
+        tex=rf"\mathbb{{E}}[T^{{\mathrm{{{name}}}}}]",
+        meaning=f"mean response time of all jobs under {name}",
+    )
 
 
 gap = overall_mean(q) - overall_mean(q.under(PS))
 net_change = q.total(lambda _: Delta(k), k)
-before, after = And(1 <= k, k < turn), among(turn, k, q.M)
+before, after = among(1, k, turn - 1), among(turn, k, q.M)
 condition1 = (
     among(1, turn, q.M),
     Hypothesis(
         And(
-            for_all([k, x], And(before, x >= 0), q[k].T(x) <= q[k].under(PS).T(x)),
-            for_all([k, x], And(after, x >= 0), q[k].T(x) >= q[k].under(PS).T(x)),
+            for_all(k, before, for_all(x, x >= 0, q[k].T(x) <= q[k].under(PS).T(x))),
+            for_all(k, after, for_all(x, x >= 0, q[k].T(x) >= q[k].under(PS).T(x))),
         ),
         "Condition 1",
     ),
 )
+
+
+@result("dps.single_class", "A single class", AVRACHENKOV.at("(4)"))
+def single_class(proof: Proof) -> Statement:
+    """Equation (4) then gives the response time of PS. So Condition 1 holds, with n = 1."""
+    q = Queue(1, DPS)
+    c = q[1]
+    proof.assume(*exponential_queue(q), q.positive_weights())
+    proof.have(Eq(modes, 1), by=dps_exponential["modes"], show=False)
+    proof.have(Ne(c.mu * c.g - decay(1), 0), by=dps_exponential["rates"], show=False)
+    proof.have(Eq(decay(1), c.g * (c.mu - c.lam)), by=dps_exponential["rates"])
+    proof.have(Eq(c.mean_response, 1 / (c.mu - c.lam)), by=dps_exponential["means"])
+    proof.have(Eq(amplitude(1, 1), 0), by=dps_exponential["amplitudes"])
+    as_under_ps = for_all(x, x >= 0, Eq(c.T(x), x / (1 - q.rho)))
+    proof.have(as_under_ps, by=dps_exponential["response"], show=False)
+    no_quicker = for_all(x, x >= 0, c.T(x) >= c.under(PS).T(x))
+    proof.have(no_quicker, by=ps["form"], show=False)
+    return And(as_under_ps, no_quicker)
+
+
+def assume_condition1(proof: Proof) -> None:
+    proof.assume(*condition1)
+    # No step uses this law. The search for a witness needs it.
+    proof.support(proof.context, single_class)
 
 
 @result("dps.class_work", "The work of one class", AVRACHENKOV.at("proof of Proposition 1"))
@@ -84,7 +125,8 @@ def work_moved(proof: Proof) -> Statement:
 @result("dps.lemma2", "Where the work moves", AVRACHENKOV.at("Lemma 2, (19)"))
 def lemma2(proof: Proof) -> Statement:
     """The classes that are quicker than under PS hold less work. The others hold that much more."""
-    proof.assume(*q.stable(), q.positive_weights(), *condition1)
+    proof.assume(*q.stable(), q.positive_weights())
+    assume_condition1(proof)
     proof.use(dps_equations["kind"], ps["kind"])
     c = q[k]
     with proof.given(k, among(1, k, q.M)):
@@ -117,7 +159,10 @@ def split_sum(term: Expr) -> Expr:
     return Sum(term, (k, 1, turn - 1)) + Sum(term, (k, turn, q.M))
 
 
-in_order = And(1 <= i, i <= j, j <= q.M)
+def each_pair(statement: Formula) -> Formula:
+    return for_all(j, among(1, j, q.M), for_all(i, among(1, i, j), statement))
+
+
 dps_mean, ps_mean = overall_mean(q), overall_mean(q.under(PS))
 
 
@@ -126,7 +171,8 @@ def theorem4(proof: Proof) -> Statement:
     """The paper also orders the weights, g₁ ≥ g₂ ≥ …, which is what makes Condition 1 plausible.
     The proof needs only the condition itself. Both parts of the sum are compared with one rate.
     """
-    proof.assume(*EXPONENTIAL, for_all([i, j], in_order, q[i].mu >= q[j].mu), *condition1)
+    proof.assume(*EXPONENTIAL, each_pair(q[i].mu >= q[j].mu))
+    assume_condition1(proof)
     (
         proof.calc(q.lam * gap)
         .eq(split_sum(q[k].mu * Delta(k)), by=mean_gap)
@@ -153,7 +199,8 @@ def theorem5(proof: Proof) -> Statement:
     """The classes that gain are now those of the longest jobs. Again the weights enter only
     through Condition 1.
     """
-    proof.assume(*EXPONENTIAL, for_all([i, j], in_order, q[i].mu <= q[j].mu), *condition1)
+    proof.assume(*EXPONENTIAL, each_pair(q[i].mu <= q[j].mu))
+    assume_condition1(proof)
     (
         proof.calc(q.lam * gap)
         .eq(split_sum(q[k].mu * Delta(k)), by=mean_gap)

@@ -91,7 +91,9 @@ def a_renewal(proof: Proof) -> Statement:
     proof.assume(*FIRST_MOMENTS)
     proof.have(mass < 1, by=kernel_mass)
     proof.use(dps_equations["a"], renewal)
-    return And(a_continuous, a_rises, for_all(t, t >= 0, among(0, a(t), a_ceiling)))
+    with proof.given(t, t >= 0):
+        proof.calc(a(t)).ge(a(0), by=renewal["non_decreasing"]).eq(1, by=dps_equations["a"])
+    return And(a_continuous, a_rises, for_all(t, t >= 0, among(1, a(t), a_ceiling)))
 
 
 @result("dps.a_bounds", "Bounds on a", AVRACHENKOV.at("Lemma 1"))

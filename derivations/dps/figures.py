@@ -48,14 +48,14 @@ def _draw(classes: ExponentialClasses, reach: float, axes: Axes) -> None:
 
 FIGURES = (
     Figure(
-        "dps_short_first",
+        "short_first",
         "dps.example_short_first",
         "Conditional response times with the weights 1, 20 and 200. The asymptotes are dotted. "
         "The classes of short jobs stay far below the line of processor sharing.",
         partial(_draw, SHORT_FIRST, 1.6e7),
     ),
     Figure(
-        "dps_long_first",
+        "long_first",
         "dps.example_long_first",
         "Conditional response times with the weights 200, 20 and 1. The asymptotes are dotted. "
         "Class 1 is close to the line of processor sharing, and the others are far above it.",

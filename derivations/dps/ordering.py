@@ -73,16 +73,22 @@ def ordering(proof: Proof) -> Statement:
 @result("dps.scaling", "Sizes in proportion to the weights", AVRACHENKOV.at("Proposition 2"))
 def scaling(proof: Proof) -> Statement:
     """The larger job of the heavier class stays longer, but is slowed down less."""
-    proof.assume(*FIRST_MOMENTS, *heavier, t > 0)
+    proof.assume(*FIRST_MOMENTS, *heavier)
     larger, smaller = heavy.T(heavy.g * t), light.T(light.g * t)
-    (
-        proof.calc(larger - smaller)
-        .eq((heavy.g - light.g) * Integral(a(x), (x, 0, t)), by=dps_equations["response"])
-        .ge(0, by=a_limit)
-    )
-    (
-        proof.calc(larger / heavy.g - smaller / light.g)
-        .eq((1 / heavy.g - 1 / light.g) * Integral(b(x), (x, 0, t)), by=dps_equations["response"])
-        .le(0, by=contraction)
-    )
-    return And(larger >= smaller, larger / (heavy.g * t) <= smaller / (light.g * t))
+    slowdowns = larger / (heavy.g * t) <= smaller / (light.g * t)
+    with proof.given(t, t >= 0):
+        (
+            proof.calc(larger - smaller)
+            .eq((heavy.g - light.g) * Integral(a(x), (x, 0, t)), by=dps_equations["response"])
+            .ge(0, by=a_limit)
+        )
+        (
+            proof.calc(larger / heavy.g - smaller / light.g)
+            .eq(
+                (1 / heavy.g - 1 / light.g) * Integral(b(x), (x, 0, t)),
+                by=dps_equations["response"],
+            )
+            .le(0, by=contraction)
+        )
+        proof.have(And(larger >= smaller, Implies(t > 0, slowdowns)), show=False)
+    return for_all(t, t >= 0, And(larger >= smaller, Implies(t > 0, slowdowns)))

@@ -20,7 +20,7 @@ D = let(
 
 
 def closed_form(c: JobClass, other: JobClass) -> Expr:
-    return (1 + c.mu * other.rho * (other.g - c.g) / D) / (c.mu * (1 - q.rho))
+    return 1 / (c.mu * (1 - q.rho)) * (1 + c.mu * other.rho * (other.g - c.g) / D)
 
 
 @result("dps.two_class_means", "The two mean response times", AVRACHENKOV.at("§VII"))

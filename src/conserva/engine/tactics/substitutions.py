@@ -68,6 +68,8 @@ def _orders(body: Expr, x: Var) -> list[Expr]:
     moving = [atom for atom in atoms(body) if x in atom.free]
     if moving == [x]:
         top, below = as_fraction(normal(x * body))
+        if not any(factor is not x and x in factor.free for factor, _ in below):
+            return []
         monomials = [m for part in (top, *(f for f, _ in below)) for m in terms_of(part)]
         return [Number(gcd(*(dict(monomial).get(x, 0) for monomial in monomials)))]
     arguments = [
