@@ -4,6 +4,7 @@ from conserva.derive import (
     And,
     Eq,
     Expr,
+    Formula,
     Hypothesis,
     Implies,
     Integral,
