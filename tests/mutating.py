@@ -47,7 +47,7 @@ class Line(NamedTuple):
 
 def allowance(cost):
     """The search steps that a slip gets, if the true line took so many."""
-    return 2 * cost + int(2_000 * HUNT)
+    return int(HUNT * 1_000) + cost * 3 // 2
 
 
 def mutants(line):

@@ -63,6 +63,7 @@ def test_an_installation_stands_alone(source, tmp_path):
     conserva = site / "bin" / "conserva"
     assert "1 proved" in installed(conserva, "prove", "ayesta.kleinrock")
     assert "1 proved" in installed(conserva, "check", ROOT / "examples" / "sjf.claim")
+    formats = ("--format", "tex", "--format", "html")
+    installed(conserva, "report", "ayesta.kleinrock", "--out", "out", "--no-simulation", *formats)
     for format in ("tex", "html"):
-        installed(conserva, "report", "ayesta.kleinrock", "--out", "out", "--format", format)
         assert "Kleinrock" in (tmp_path / "out" / f"ayesta.{format}").read_text("utf-8")

@@ -5,6 +5,7 @@ that is accepted goes to the refuter, which evaluates it in concrete queues with
 By default each line gets one seeded slip; with CONSERVA_HUNT > 1 it gets them all.
 """
 
+import gc
 import random
 from dataclasses import replace
 
@@ -18,6 +19,14 @@ from conserva.engine.running import run
 from conserva.records import Hypothesis
 from conserva.terms import TRUE, all_of
 from conserva.verdicts import settle
+
+
+@pytest.fixture(autouse=True, scope="module")
+def collecting_seldom():
+    before = gc.get_threshold()
+    gc.set_threshold(100_000, 50, 50)
+    yield
+    gc.set_threshold(*before)
 
 
 def theorems(*papers):
