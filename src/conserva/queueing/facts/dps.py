@@ -134,7 +134,8 @@ dps_equations = Fact(
         Clause("numbers", FIRST_MOMENTS, q.each(lambda c: c.N >= 0)),
         kind(q.work_conserving(), q.non_anticipating(), given=(*q.stable(), q.positive_weights())),
     ),
-    "A class-k job is served at the rate g_k over the total weight of the jobs present.",
+    "A class-k job is served at the rate g_k over the total weight of the jobs present. "
+    "Equation (1) is also given in differentiated form, as the source uses it.",
 )
 
 dps_growth = Fact(
