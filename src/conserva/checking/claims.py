@@ -4,7 +4,8 @@ from __future__ import annotations
 
 from dataclasses import replace
 
-from conserva.checking.constants import conjuncts, is_users
+from conserva.checking.consistency import can_be_met
+from conserva.checking.constants import conjuncts, is_users, worked_out
 from conserva.checking.proving import LONG_SEARCH, Attempt, has_running_integrals, hypothesis_sets
 from conserva.checking.refuter import Refuter
 from conserva.checking.wording import readable, say, simplest, size_of
@@ -18,12 +19,13 @@ from conserva.terms import (
     ZERO,
     Defined,
     Expr,
+    Or,
     Relation,
-    all_of,
     subterms,
 )
 
 LONGEST_GOAL_SHOWN = 120
+LONGEST_TEXT_SHOWN = 300
 
 _ABOUT_INFINITY = (
     "oo is not a number, so no relation with it holds; "
@@ -43,6 +45,10 @@ def settle_claim(result: Result, narrate: bool) -> Result:
     for attempt in attempts[risky:]:
         if proved := attempt.run(narrate):
             return proved
+    postponed = _with_open_conditions(result, narrate)
+    possible = _conditions_can_be_met(postponed) if postponed else False
+    if postponed and possible:
+        return postponed
     refuter = Refuter(result)
     if refuted := refuter.refuted():
         return refuted
@@ -51,7 +57,7 @@ def settle_claim(result: Result, narrate: bool) -> Result:
             attempts[position] = Attempt(result, attempt.formulas, LONG_SEARCH)
             if proved := attempts[position].run(narrate):
                 return proved
-    if (postponed := _with_open_conditions(result, narrate)) and _is_sound(postponed):
+    if postponed and possible is None:
         return postponed
     lines = [*_left_to_show(attempts[0].failure, result), refuter.impression]
     return replace(result, explanation="\n".join(lines))
@@ -65,15 +71,13 @@ def _with_open_conditions(result: Result, narrate: bool) -> Result | None:
     return Attempt(result, hypothesis_sets(result)[0], may_postpone=True).run(narrate)
 
 
-def _is_sound(result: Result) -> bool:
-    """Whether the open conditions are worth stating: not known false, and not the claim itself."""
-    from conserva.checking.consistency import can_be_met
-
+def _conditions_can_be_met(result: Result) -> bool | None:
+    """False too for a condition that is the claim itself."""
     assert result.statement is not None
-    links = conjuncts([result.statement.core])
-    restated = any(condition in links for condition in result.open_conditions)
-    with_them = (*result.hypotheses, Hypothesis(all_of(result.open_conditions)))
-    return not restated and can_be_met(with_them, result.lemmas) is not False
+    if any(link in result.open_conditions for link in conjuncts([result.statement.core])):
+        return False
+    conditions = map(Hypothesis, result.open_conditions)
+    return can_be_met((*result.hypotheses, *conditions), result.lemmas)
 
 
 def _left_to_show(failure: StepFailed | OutOfBudget | None, result: Result) -> list[str]:
@@ -83,10 +87,16 @@ def _left_to_show(failure: StepFailed | OutOfBudget | None, result: Result) -> l
     if failure.left_over not in (None, ZERO) and isinstance(statement, Relation):
         assert failure.left_over is not None
         goal = Relation(simplest(failure.left_over, result), statement.op, 0)
+    elif not goal.loose and isinstance(worked_out(goal), Or):  # a dead end, such as 0 < 0
+        sides = [side for link in conjuncts([statement]) for side in link.args[:2]]
+        doubtful = (c for side in sides if isinstance(side, Expr) for c in defined(side))
+        goal = next((c for c in doubtful if isinstance(c, Defined)), statement)
     elif not goal.loose:
         goal = readable(goal, result)
     if goal.loose or size_of(goal) > LONGEST_GOAL_SHOWN:
         return ["no proof was found"]
     text = say(Defined(goal) if isinstance(goal, Expr) else goal, result)
+    if len(text) > LONGEST_TEXT_SHOWN:
+        return ["no proof was found"]
     local = any(variable.name.startswith(ENGINE_MARK) for variable in goal.free)
     return [f"left to show: {text}" + (", throughout a range" if local else "")]

@@ -21,7 +21,7 @@ from conserva.engine.solving import closed_form
 from conserva.kernel import Theorem
 from conserva.kernel.rational import normal
 from conserva.records import Result
-from conserva.terms import Eq, Expr, Number, let
+from conserva.terms import Call, Eq, Expr, Number, Var, let, subterms
 
 MOST_CLASSES_PROVED = 6
 EVALUATION_STEPS = 20_000
@@ -58,7 +58,9 @@ def settle_compute(result: Result, subject: Expr, narrate: bool) -> Result:
         if reason := why_undefined(reduced):
             return replace(result, explanation=f"it has no value: {reason}")
     if theorem is None or has_outcome(form) or _is_no_progress(subject, form):
-        lines = ["no closed form was found, and not all that a number needs is fixed", stuck]
+        is_fixed = not any(isinstance(part, Var | Call) for part in subterms(reduced))
+        lack = "quadrature did not settle" if is_fixed else "not all that a number needs is fixed"
+        lines = [f"no closed form was found, and {lack}", stuck]
         return replace(result, explanation="\n".join(filter(None, lines)))
     shown = simplest(form, result)
     if same := attempt(search.ctx.prove, Eq(form, shown)):

@@ -11,11 +11,11 @@ from typing import Any
 
 from conserva.checking.constants import conjuncts, is_elementary, parameters_in
 from conserva.checking.enclosure import Undefined, Unsettled, enclose, sign_of
+from conserva.checking.examples import Hunt
 from conserva.checking.instances import Instance
 from conserva.checking.laws import Law, stated_laws
 from conserva.checking.lemmas import context_of
 from conserva.checking.points import solve_equations
-from conserva.checking.refuter import witness
 from conserva.checking.shapes import laws_in
 from conserva.checking.wording import class_count
 from conserva.engine.context import OutOfBudget, Search
@@ -29,6 +29,7 @@ from conserva.records import Hypothesis, Result
 from conserva.terms import (
     FALSE,
     NEGATED,
+    ZERO,
     Defined,
     Eq,
     Expr,
@@ -36,6 +37,7 @@ from conserva.terms import (
     HasDensity,
     Number,
     Relation,
+    oo,
     subterms,
 )
 
@@ -88,7 +90,8 @@ def with_tail_conditions(hypotheses: tuple[Hypothesis, ...]) -> tuple[Hypothesis
     """The hypotheses, and what a finite moment says of a Pareto law's index."""
     formulas = [each.formula.core for each in hypotheses]
     classes = class_count(formulas)
-    if classes is None or not any(isinstance(p, HasDensity) for f in formulas for p in subterms(f)):
+    densities = (part for f in formulas for part in subterms(f) if isinstance(part, HasDensity))
+    if classes is None or all(each.lo is ZERO or each.hi is not oo for each in densities):
         return hypotheses
     counted = Instance({symbols.M: Number(classes)})
     laws = laws_in(counted, formulas)
@@ -109,11 +112,11 @@ def can_be_met(hypotheses: tuple[Hypothesis, ...], lemmas: tuple[Any, ...]) -> b
     if any(FALSE in defined(*f.args) for f in conjuncts(formulas) if isinstance(f, Relation)):
         return False
     result = Result("", "unknown", None, hypotheses, lemmas=lemmas)
-    if witness(result, steps=0):
+    if Hunt(result, [], steps=0).first_instance():
         return True
     if _arithmetic_forbids(formulas):
         return False
-    if witness(result, QUICK_WITNESS_STEPS):
+    if Hunt(result, [], QUICK_WITNESS_STEPS).first_instance():
         return True
     return False if _prover_forbids(formulas, lemmas) else None
 

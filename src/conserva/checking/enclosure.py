@@ -6,6 +6,7 @@ from bisect import bisect
 from collections.abc import Iterator
 from fractions import Fraction
 from functools import lru_cache, reduce
+from itertools import pairwise
 from operator import add, itemgetter, mul
 from typing import Any, TypeAlias
 
@@ -243,7 +244,9 @@ class Encloser:
 
     def _to_infinity(self, whole: Integral, start: Ball) -> Ball:
         cut, rest = self._tail(whole, start, MAX_DOUBLINGS)
-        return self.between(whole, start, acb(cut)) + rest
+        stages = [cut >> n for n in range(cut.bit_length() - 4, 0, -2)]  # one stride is too long
+        ends = [start, *(acb(stage) for stage in stages if stage > start.real), acb(cut)]
+        return sum((self.between(whole, *pair) for pair in pairwise(ends)), rest)
 
     def _series(self, whole: Sum) -> Ball:
         if whole.hi is not oo or not isinstance(whole.lo, Number):

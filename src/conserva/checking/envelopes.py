@@ -58,8 +58,9 @@ def remainder(encloser: Encloser, whole: Aggregate, cut: int) -> Ball:
         body = beyond.envelope(whole.at(x))
         if beyond.converges(body):
             area = beyond.area(body)
-            # The terms after the cut fall, so their sum is at most the integral.
-            return _up_to(area) if isinstance(whole, Sum) else area
+            if isinstance(whole, Sum):  # the terms fall, so their sum lies between two integrals
+                return area.union(_Beyond(encloser, x, cut + 1).area(body))
+            return area
     except _TooNear:
         return arb("nan")
     except Undefined as error:

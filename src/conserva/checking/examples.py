@@ -44,6 +44,7 @@ from conserva.terms.tidying import tidy
 
 MAX_SHAPES = 48
 TRIALS = 80
+TRIES_FOR_A_SHAPE = 3
 
 
 class Hunt:
@@ -61,6 +62,12 @@ class Hunt:
             yield Shape(self, instance)
             if self.effort.left <= 0:
                 return
+
+    def first_instance(self) -> Evaluator | None:
+        proposals = (
+            each for s in self.shapes() for each in islice(s.instances(), TRIES_FOR_A_SHAPE)
+        )
+        return next(filter(None, map(self.confirm, proposals)), None)
 
     def evaluator(self, instance: Instance, given: Sequence[Formula]) -> Evaluator:
         return Evaluator(
@@ -128,6 +135,14 @@ class Hunt:
         single = self.result.single_class
         terms = [term.core for term in (*self.hypotheses, *self.subjects)]
         mentioned = {part.label for term in terms for part in subterms(term)}
+        renamed = {  # the weight g[1], where `discipline DPS(g1, …)` has called it g1
+            term.lhs
+            for term in terms
+            if isinstance(term, Relation)
+            and term.lhs.label == symbols.weight.signature
+            and isinstance(term.rhs, Var)
+            and term.op == "="
+        }
         shown = {}
         if instance.classes and not single:
             shown["M"] = str(instance.classes)
@@ -141,7 +156,7 @@ class Hunt:
         for name, value in instance.values.items():
             if name is symbols.any_discipline:
                 shown["discipline"] = to_text(value)
-            elif name.label in mentioned and name is not symbols.M:
+            elif name.label in mentioned and name is not symbols.M and name not in renamed:
                 shown.setdefault(to_text(name, single), to_text(tidy(value)))
         for signature, function in instance.functions.items():
             letters = [Var(name) for name in "xyzuvw"[: function.binds]]

@@ -68,7 +68,7 @@ class Instance:
     def law(self, index: Expr) -> Law | None:
         """The law of a class, at the values."""
         law = self.laws.get(index)
-        return law and Law(law.name, tuple(map(self.apply, law.arguments)))
+        return law and Law(law.name, tuple([self.apply(each) for each in law.arguments]))
 
     def law_named(self, service: Expr) -> Law | None:
         is_class = service.label == symbols.service_law.signature

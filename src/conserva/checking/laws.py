@@ -117,6 +117,7 @@ def sample_laws(c: JobClass) -> list[Law]:
         Law("Erlang", (two, scale)),
         Law("Hyperexponential", (Number(9) / 10, 9 * scale, scale / 9)),
         Law("Uniform", (ZERO, 2 * scale)),
+        Law("Gamma", (Var(f"#shape{c.index!r}"), scale)),
         Law("Pareto", (Number(5), scale)),
     ]
 

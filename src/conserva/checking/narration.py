@@ -6,16 +6,19 @@ Each side is taken to its normal form in stages. A line is kept only if the kern
 from __future__ import annotations
 
 from collections.abc import Callable, Iterator
+from functools import cache
 from typing import Any, TypeVar
 
 from conserva.checking.constants import conjuncts, has_outcome
-from conserva.checking.wording import readable, say, simplest, size_of
+from conserva.checking.instances import Instance
+from conserva.checking.wording import class_count, readable, say, simplest, size_of
 from conserva.engine.context import Context, OutOfBudget, attempt
 from conserva.engine.equality import inside
 from conserva.engine.provenance import provenance
 from conserva.engine.tactics.normal_form import unfold_definition
 from conserva.kernel import Theorem
 from conserva.kernel.rational import difference
+from conserva.queueing import symbols
 from conserva.records import Assertion, Calculation, Line, Result
 from conserva.terms import (
     ZERO,
@@ -25,8 +28,11 @@ from conserva.terms import (
     Derivative,
     Eq,
     Expr,
+    Limit,
     Named,
+    Number,
     Relation,
+    Sum,
     Term,
     Var,
     replace,
@@ -39,9 +45,10 @@ from conserva.terms.text import to_text
 T = TypeVar("T")
 
 STEPS_FOR_A_LINE = 3_000
-MOST_ROUNDS = 6
+MOST_ROUNDS = 8
+MOST_CLASSES_WRITTEN_OUT = 4
 LONGEST_LINE = 250
-LONGEST_FORMULA_IN_A_REASON = 70
+LONGEST_FORMULA_IN_A_REASON = 120
 
 # What a kernel rule is called in a reason, the most telling first.
 _METHODS = {
@@ -65,6 +72,7 @@ _METHODS = {
     "splitting": "splitting the range",
     "linearity": "linearity",
 }
+_ONLY_FOR = {"written_out": Sum, "limit_laws": Limit, "lhopital": Limit, "squeeze": Limit}
 
 
 def narrated(ctx: Context, result: Result, theorem: Theorem) -> tuple[Calculation | Assertion, ...]:
@@ -125,6 +133,7 @@ class _Narrator:
     def __init__(self, ctx: Context, result: Result, side: Expr) -> None:
         self.ctx, self.result, self.last = ctx, result, side
         self.lines: list[Line] = []
+        self.names = _inner_names(result.statement)
 
     def tell(self) -> Expr:
         """Write the lines, and give the last term."""
@@ -133,14 +142,14 @@ class _Narrator:
             if not (self._cite() or self._evaluate_inside() or self._evaluate()):
                 break
         value = _ask(self.ctx, self.ctx.value, self.last)
-        if value and (self.lines or value is not self.last.core):
-            shown = simplest(value, self.result)
+        if value and not has_outcome(value) and (self.lines or value is not self.last.core):
+            shown = simplest(value, self.result, self.names)
             if self.lines or len(to_text(shown)) < len(to_text(self.last)):
                 self._add(shown, "algebra", tidy=False)
         return self.last
 
     def _add(self, term: Expr, reason: str, cites: tuple[str, ...] = (), tidy: bool = True) -> bool:
-        term = readable(term, self.result) if tidy else term
+        term = readable(term, self.result, self.names) if tidy else term
         if to_text(term) == to_text(self.last) or size_of(term) > LONGEST_LINE:
             return False
         if _ask(self.ctx, self.ctx.prove, Eq(self.last, term)) is None:
@@ -151,12 +160,13 @@ class _Narrator:
 
     def _unfold_names(self) -> None:
         names: dict[str, None] = {}
+        kept = {name.label for name in self.names}
 
         def unfolded(part: Term) -> Term | None:
-            if isinstance(part, Named) and not part.label.name.startswith(MODEL_PREFIX):
+            if _is_own_name(part) and part.label not in kept:
                 names[part.label.name] = None
-                return transform(part.body, unfolded)
-            return None
+                return transform(part.args[0], unfolded)
+            return part if isinstance(part, Named) else None
 
         term = transform(self.last, unfolded)
         self._add(term, f"definition of {', '.join(names)}", tidy=False)
@@ -180,10 +190,13 @@ class _Narrator:
         """Put in the formulas for the model's quantities, and the values that are assumed."""
 
         def step(ctx: Context, term: Expr) -> Theorem | None:
-            known = isinstance(term, Var | Call) and not (term.label[0] == "q.M")
+            known = isinstance(term, Var | Call) and term is not symbols.M
             return unfold_definition(ctx, term) if known else None
 
         term, used = self._rewritten(self.ctx, self.last.core, step)
+        classes = class_count(each.formula for each in self.result.hypotheses)
+        if classes and classes <= MOST_CLASSES_WRITTEN_OUT:
+            term = Instance({symbols.M: Number(classes)}).apply(term)
         cites = tuple(sorted({name for theorem in used for name in provenance(theorem).cites}))
         quantities = [t.conclusion.lhs for t in used if has_outcome(t.conclusion.lhs)]
         names = ", ".join(dict.fromkeys(say(q, self.result).partition("(")[0] for q in quantities))
@@ -201,43 +214,68 @@ class _Narrator:
             return ctx.normalize(term) if nested and has_more else None
 
         term, used = self._rewritten(self.ctx, self.last.core, step)
-        return bool(used) and self._add(term, self._reason(used))
+        is_plain = len(to_text(readable(term, self.result, self.names))) <= len(to_text(self.last))
+        return bool(used) and is_plain and self._add(term, "the inner derivative, worked out")
 
     def _evaluate(self) -> bool:
         """Work out the first outermost sum, integral or limit; all the moments go together."""
-        steps = [_ask(self.ctx, self.ctx.normalize, each) for each in _outermost(self.last.core)]
-        steps = [s for s in steps if s and s.conclusion.rhs is not s.conclusion.lhs]
-        moments = [s for s in steps if s and _is_moment(s.conclusion.lhs)]
-        for chosen in ([s] for s in steps if s and s not in moments):
-            if self._put(chosen, self._reason(chosen)):
-                return True
+        values = (_ask(self.ctx, self.ctx.normalize, each) for each in _outermost(self.last.core))
+        steps = [step for step in values if step and _is_progress(*step.conclusion.args)]
+        moments = [step for step in steps if _is_moment(step.conclusion.lhs)]
+        if any(self._put([step], self._reason(step)) for step in steps if step not in moments):
+            return True
         return bool(moments) and self._put(moments, "the moments of the service time")
 
     def _put(self, steps: list[Theorem], reason: str) -> bool:
-        values = {s.conclusion.lhs: simplest(s.conclusion.rhs, self.result) for s in steps}
-        cites = tuple(sorted({name for step in steps for name in provenance(step).cites}))
-        return self._add(replace(self.last.core, values), reason, cites)
+        values = {
+            s.conclusion.lhs: simplest(s.conclusion.rhs, self.result, self.names) for s in steps
+        }
+        return self._add(replace(self.last.core, values), reason)
 
-    def _reason(self, steps: list[Theorem]) -> str:
-        """The methods that the kernel's record has among the equations that lead to these."""
-        record = [each for step in steps for each in _record(step, _is_equation)]
-        found: dict[str, str] = {}
+    def _reason(self, step: Theorem) -> str:
+        """The most telling method that the kernel's record has among the equations behind it."""
+        record = list(_record(step, _is_equation))
+        whole = step.conclusion.lhs
         for rule, method in _METHODS.items():
             uses = [each for each in record if each.rule == rule]
-            if uses and method not in found:
-                found[method] = self._detailed(method, uses)
-        telling = [text for method, text in found.items() if method != "linearity"]
-        return "; ".join(telling[:2]) or found.get("linearity", "algebra")
+            if uses and isinstance(whole, _ONLY_FOR.get(rule, Binder)):
+                return self._antiderivative(uses) if method == "antiderivative" else method
+        return "algebra"
 
-    def _detailed(self, method: str, uses: list[Theorem]) -> str:
-        if method != "antiderivative":
-            return method
+    def _antiderivative(self, uses: list[Theorem]) -> str:
         primitive = max((use.arguments[1] for use in uses), key=size_of)
-        if primitive.free - self.last.free or len(uses) > 1:
-            return "antiderivatives" if len(uses) > 1 else "an antiderivative"
+        if len(uses) > 1:
+            return "antiderivatives, term by term"
         x = next(Var(n) for n in ("x", "t", "y", "x'") if Var(n) not in primitive.free)
-        text = say(simplest(primitive(x), self.result), self.result)
-        return f"{method} {text}" if len(text) <= LONGEST_FORMULA_IN_A_REASON else f"an {method}"
+        text = say(simplest(primitive(x), self.result, self.names), self.result)
+        plain = len(text) <= LONGEST_FORMULA_IN_A_REASON and primitive.free <= self.last.free
+        return f"antiderivative {text}" if plain else "an antiderivative"
+
+
+def _is_own_name(term: Term) -> bool:
+    return isinstance(term, Named) and not term.label.name.startswith(MODEL_PREFIX)
+
+
+@cache
+def _inner_names(term: Term, within_a_name: bool = False) -> list[Expr]:
+    """The user's abbreviations that other definitions are written with. They stay folded."""
+    if isinstance(term, Binder):
+        variables = [
+            Var(f"#name{len(term.free) + n}", term.label.integer) for n in range(term.binds)
+        ]
+        parts = [term.at(*variables), *term.args[term.scoped :]]
+    else:
+        parts = list(term.args)
+    found = [
+        name for part in parts for name in _inner_names(part, within_a_name or _is_own_name(term))
+    ]
+    if within_a_name and isinstance(term, Named) and _is_own_name(term):
+        found += [term] * all(isinstance(argument, Var) for argument in term.arguments)
+    return list(dict.fromkeys(found))
+
+
+def _is_progress(whole: Expr, value: Expr) -> bool:
+    return value is not whole and not (has_outcome(value) and expectation_body(whole))
 
 
 def _is_moment(term: Expr) -> bool:

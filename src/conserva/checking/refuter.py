@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from contextlib import suppress
 from dataclasses import replace
 from itertools import islice
@@ -42,18 +42,17 @@ from conserva.terms import (
 REFUTATION_STEPS = 12_000
 WITNESS_STEPS = 12_000
 DIFFERENCE_STEPS = 2_000
-ESTIMATE_STEPS = 3_000
+ESTIMATE_STEPS = 1_000
 POINTS_FOR_A_SHAPE = 3
+FIRST_SHAPES = 7
+BLIND_GUESSES = 8
 LONGEST_DIFFERENCE = 160  # characters
 
 
-def witness(result: Result, steps: int = WITNESS_STEPS) -> Example | None:
-    hunt = Hunt(result, [], steps)
-    for shape in hunt.shapes():
-        for instance in islice(shape.instances(), POINTS_FOR_A_SHAPE):
-            if evaluator := hunt.confirm(instance):
-                return Example(hunt.describe(evaluator))
-    return None
+def witness(result: Result) -> Example | None:
+    hunt = Hunt(result, [], WITNESS_STEPS)
+    evaluator = hunt.first_instance()
+    return evaluator and Example(hunt.describe(evaluator))
 
 
 class Refuter:
@@ -87,14 +86,28 @@ class Refuter:
 
     def _search(self, hunt: Hunt, link: Formula, at_a_glance: bool) -> Iterator[Result | None]:
         """One answer for each shape, so that the links of a chain can take turns."""
-        for shape in hunt.shapes(1 if at_a_glance else MAX_SHAPES):
-            found, tried = None, set()
-            for instance in _suspects(shape, link, at_a_glance):
-                key = tuple(instance.values.values())
+        tried = set()
+
+        def first_among(instances: Iterable[Instance]) -> Result | None:
+            for instance in instances:
+                key = (
+                    *instance.values.items(),
+                    *instance.laws.values(),
+                    *instance.functions.values(),
+                )
                 if key not in tried and (found := self._test(hunt, instance, link)):
-                    break
+                    return found
                 tried.add(key)
-            yield found
+            return None
+
+        shapes = []
+        for shape in hunt.shapes(1 if at_a_glance else MAX_SHAPES):
+            yield first_among(_suspects(shape, link, at_a_glance))
+            shapes.append(shape)
+            if len(shapes) == FIRST_SHAPES:
+                yield from (first_among(_blind_guesses(each, link)) for each in shapes)
+        if len(shapes) < FIRST_SHAPES and not at_a_glance:
+            yield from (first_among(_blind_guesses(each, link)) for each in shapes)
 
     def _test(self, hunt: Hunt, instance: Instance, link: Formula) -> Result | None:
         evaluator = hunt.confirm(instance)
@@ -116,9 +129,9 @@ class Refuter:
     def _estimate(self, hunt: Hunt, evaluator: Evaluator, link: Relation) -> None:
         if self.suspicion or self.agreements >= POINTS_FOR_A_SHAPE:
             return
-        hunt.effort.left -= ESTIMATE_STEPS
         left, right = (approximate(evaluator.reduce(side)) for side in link.core.args)
         if left is None or right is None:
+            hunt.effort.left -= ESTIMATE_STEPS
             return
         gap, slack = right[0] - left[0], 10 * (left[1] + right[1]) + 1e-9 * abs(left[0])
         op = link.core.op
@@ -189,9 +202,8 @@ def _suspects(shape: Shape, link: Formula, at_a_glance: bool) -> Iterator[Instan
         return
     yield from islice(shape.instances(), 1)
     closed = shape.closed(stated)
-    if not is_elementary(closed):
-        yield from islice(shape.instances(), 1, POINTS_FOR_A_SHAPE)
-    elif not (closed.label in ("=", "<=") and attempt(difference, *closed.args) is ZERO):
+    is_identity = closed.label in ("=", "<=") and attempt(difference, *closed.args) is ZERO
+    if is_elementary(closed) and not is_identity:
         shape.hunt.effort.left -= TRIALS * 4
         yield from islice(shape.instances([_opposite(closed)]), POINTS_FOR_A_SHAPE)
     relations = [part for part in subterms(stated) if isinstance(part, Relation | Defined)]
@@ -199,6 +211,14 @@ def _suspects(shape: Shape, link: Formula, at_a_glance: bool) -> Iterator[Instan
     for condition in dict.fromkeys(conditions):
         if is_elementary(condition):
             yield from islice(shape.instances([_opposite(condition)], TRIALS // 8), 1)
+
+
+def _blind_guesses(shape: Shape, link: Formula) -> Iterator[Instance]:
+    """More instances of a shape under which the link has no closed form to guide the search."""
+    if not is_elementary(shape.closed(shape.instance.apply(link))):
+        for instance in islice(shape.instances(), BLIND_GUESSES):
+            if shape.hunt.effort.left > 0:
+                yield instance
 
 
 def _opposite(formula: Formula) -> Formula:

@@ -2,12 +2,14 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
+from fractions import Fraction
+from math import lcm
 from typing import Any
 
 from conserva.checking.enclosure import Ball, Unsettled, enclose
 from conserva.engine.context import attempt
-from conserva.engine.polynomials import factored
+from conserva.engine.polynomials import factorization, monomial_term, terms_of
 from conserva.kernel.rational import normal
 from conserva.queueing import symbols
 from conserva.queueing.folding import fold_model
@@ -34,20 +36,35 @@ def class_count(formulas: Iterable[Formula]) -> int | None:
     return None
 
 
-def readable(term: Any, result: Result) -> Any:
+def readable(term: Any, result: Result, names: Iterable[Expr] = ()) -> Any:
     """The same term in the field's order and notation."""
     classes = class_count(each.formula for each in result.hypotheses)
     if size_of(term) > LONGEST_TIDIED:
         return term
-    return fold_model(term, Queue(classes if (classes or 0) <= MOST_CLASSES_FOLDED else None))
+    return fold_model(
+        term, Queue(classes if (classes or 0) <= MOST_CLASSES_FOLDED else None), names
+    )
 
 
-def simplest(term: Expr, result: Result) -> Expr:
+def simplest(term: Expr, result: Result, names: Sequence[Expr] = ()) -> Expr:
     """A normal form, factored unless that makes it longer."""
     if size_of(term) > LONGEST_TIDIED:
         return term
-    forms = (attempt(factored, normal(term)) or term, term)
-    return min((readable(form, result) for form in forms), key=lambda form: len(to_text(form)))
+    forms = (attempt(_factored, term) or term, term)
+    return min(
+        (readable(form, result, names) for form in forms), key=lambda form: len(to_text(form))
+    )
+
+
+def _factored(term: Expr) -> Expr:
+    """With whole coefficients inside each bracket."""
+    constant, factors = factorization(normal(term))
+    whole = []
+    for factor, count in factors:
+        scale = lcm(*(value.denominator for value in terms_of(factor).values()))
+        whole.append((normal(scale * factor), count))
+        constant /= Fraction(scale) ** count
+    return monomial_term(whole, constant)
 
 
 def say(term: Term, result: Result) -> str:
