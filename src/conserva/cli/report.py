@@ -119,7 +119,9 @@ def _completed(material: Material, evidence: Sequence[Evidence]) -> Material:
 
     proved = [each for each in material.results if each.verdict in ("proved", "conditional")]
     found = {each.id: witness(each) for each in proved if each.hypotheses}
-    return replace(material, figures=_figures(material.paper), witnesses=found, evidence=evidence)
+    # A figure is drawn from proved statements, and may use any of them.
+    figures = _figures(material.paper) if all(r.succeeded for r in material.results) else ()
+    return replace(material, figures=figures, witnesses=found, evidence=evidence)
 
 
 def _figures(paper: Paper) -> Sequence[Figure]:

@@ -10,7 +10,7 @@ from conserva.rendering.escaping import name_to_latex
 from conserva.rendering.line_breaking import Page
 from conserva.rendering.phrases import Math, Phrase, joined, listed
 from conserva.rendering.widths import width_of
-from conserva.terms import Expr
+from conserva.terms import Expr, Number
 
 _WIDEST_DIFFERENCE = 200.0  # points; a wider one says less than the numbers do
 _FORMULA = re.compile(r"[A-Za-z0-9_ .,+*/^()\[\]<=>'±≈…-]{1,90}")
@@ -116,4 +116,5 @@ def counterexample(example: Example, page: Page) -> Phrase:
 
 
 def _is_telling(difference: Expr, page: Page) -> bool:
-    return width_of(page.notation.expand(on_one_line(difference, page))) <= _WIDEST_DIFFERENCE
+    width = width_of(page.notation.expand(on_one_line(difference, page)))
+    return width <= _WIDEST_DIFFERENCE and not isinstance(difference, Number)

@@ -83,11 +83,14 @@ class Figure:
         cycle = rcsetup.cycler(color=COLOURS, linestyle=_DASHES)
         with style.context(["default", {**_STYLE, "axes.prop_cycle": cycle}]):
             canvas = figure.Figure(figsize=SIZE, layout="constrained")
-            self.draw(canvas.add_subplot())
-            for label in canvas.findobj(text.Text):
-                label.set_text(_in_one_font(label.get_text()))
             output = io.BytesIO()
-            canvas.savefig(output, format=format, metadata=_NO_DATE[format])
+            try:
+                self.draw(canvas.add_subplot())
+                for label in canvas.findobj(text.Text):
+                    label.set_text(_in_one_font(label.get_text()))
+                canvas.savefig(output, format=format, metadata=_NO_DATE[format])
+            except Exception as error:  # `draw` may be a user's own code
+                raise ConservaError(f"the figure {self.name} cannot be drawn: {error!r}") from error
         return output.getvalue()
 
     def inline_svg(self, prefix: str) -> str:

@@ -111,9 +111,21 @@ def _row(signature: Signature, instances: Sequence[Expr], page: Page) -> Symbol:
         page = replace(page, single_class=own is ONE)
         if isinstance(own, Var) and j not in symbol.free:
             symbol = substitute(symbol, {own: j})
+    symbol = _with_indices_of_meaning(symbol)
     page = _page_for(symbol, page)
     defined = isinstance(symbol, Named) and _is_modelled(symbol) and is_short(symbol.body, page)
     return Symbol(inline(symbol, page), meaning, inline(symbol.args[0], page) if defined else ())
+
+
+def _with_indices_of_meaning(symbol: Expr) -> Expr:
+    """σ_k, if it means the load of the classes up to k."""
+    letters = dict.fromkeys(re.findall(r"\b[ijklp]\b", symbol.label.meaning))
+    indices = [a for role, a in _roles(symbol) if role == "i" and isinstance(a, Var)]
+    if len(indices) != len(letters):
+        return symbol
+    return substitute(
+        symbol, {i: Var(name, True) for i, name in zip(indices, letters, strict=True)}
+    )
 
 
 def _alphabetical(row: Symbol) -> tuple[bool, str, str]:

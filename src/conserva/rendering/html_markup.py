@@ -18,6 +18,7 @@ _SIZES = {"big": "1.2em", "Big": "1.8em", "bigg": "2.4em", "Bigg": "3em"}
 _BRACKETS = set("()[]|/")
 _ORDINARY = {"∞", "∂", ".", "…", "!"}
 _FUNCTIONS = {"log", "exp", "sin", "cos", "arctan", "min", "max", "lim"}
+_BEFORE_A_SIGN = set("([=<>≤≥,")
 _SCRIPTED = {"msub", "msup", "msubsup"}
 _TIGHT = {"lspace": "0", "rspace": "0"}
 _ESCAPED = re.compile(r"\\text(?:it|rm)?\{((?:[^{}\\]|\\.|\{(?:[^{}]|\{[^{}]*\})*\})*)\}")
@@ -96,6 +97,7 @@ def _mend(
     parent: Element, words: list[str], display: bool, in_script: bool = False, size: str = ""
 ) -> None:
     """Make a browser set the formula as TeX does: brackets keep their size, limits go under."""
+    before = ""
     for position, child in enumerate(list(parent)):
         text = child.text = _ENTITY.sub(lambda found: unescape(found[0]), child.text or "")
         if text.startswith(_SIZE_MARK):
@@ -110,12 +112,14 @@ def _mend(
             child.tag, child.attrib = "mo", (stretch if size else {"stretchy": "false"}) | _TIGHT
         elif text in _ORDINARY or text == ";":
             child.tag = "mo" if text == ";" else "mi"
-        elif child.tag == "mo" and scripted:
+        elif child.tag == "mo" and (scripted or (text == "−" and before in _BEFORE_A_SIGN)):
             child.attrib |= _TIGHT
         elif text in _FUNCTIONS:
             child.tag, child.attrib = "mo", {"lspace": "0", "rspace": "0.17em"}
         _mend(child, words, display, scripted, size if child.tag == "msub" else "")
-        size = ""
+        size, before = "", text
+        if child.tag == "msup" and set(child[1].text or "-") <= set("′″‴"):
+            child.tag = "mrow"  # a prime is raised already
         if display and not scripted and len(child) and child[0].text in ("∑", "lim"):
             child.tag = {"msub": "munder", "msubsup": "munderover"}.get(child.tag, child.tag)
         if child.tag == "mover":

@@ -120,7 +120,7 @@ class Conditions:
         if not hypotheses:
             return ()
         clauses: list[Phrase] = []
-        formulas = []
+        formulas: list[Formula] = []
         for each in hypotheses:
             if self._has_words(each):
                 clauses.append(self._in_words(each, classes, page))

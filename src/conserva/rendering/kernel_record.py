@@ -15,7 +15,7 @@ from conserva.rendering.clauses import number_of_classes
 from conserva.rendering.displays import formula_block
 from conserva.rendering.line_breaking import Page
 from conserva.rendering.phrases import Display
-from conserva.terms import Eq, Relation, subterms
+from conserva.terms import Relation, subterms
 
 MOST_STEPS = 16
 _SMALLEST_TERM, _LARGEST_TERM = 10, 70
@@ -45,12 +45,15 @@ def kernel_record(result: Result, page: Page) -> Record | None:
     ranked = (s for subject in _SUBJECTS for s in candidates if _subject(s) in subject)
     chosen = set(islice(ranked, MOST_STEPS))
     queue = Queue(number_of_classes(result.hypotheses))
-    shown = []
+    shown = {}
     for step in filter(chosen.__contains__, steps):
         formula = fold_model(step.conclusion, queue)
-        if not (isinstance(formula, Relation) and formula is Eq(formula.lhs, formula.lhs)):
-            shown.append(Display((formula_block(formula, page, reason=(_name(step),)),)))
-    return Record(len(steps), tuple(Counter(map(_name, steps)).most_common()), tuple(shown))
+        if formula.lhs is not formula.rhs:
+            block = formula_block(formula, page, reason=(_name(step),))
+            shown[block.source] = Display((block,))
+    return Record(
+        len(steps), tuple(Counter(map(_name, steps)).most_common()), tuple(shown.values())
+    )
 
 
 def _own_steps(theorem: Theorem) -> list[Theorem]:
@@ -71,7 +74,8 @@ def _own_steps(theorem: Theorem) -> list[Theorem]:
 
 def _is_readable(step: Theorem) -> bool:
     size = sum(1 for _ in islice(subterms(step.conclusion), _LARGEST_TERM))
-    return isinstance(step.conclusion, Relation) and _SMALLEST_TERM <= size < _LARGEST_TERM
+    relation = isinstance(step.conclusion, Relation) and step.conclusion.op != "!="
+    return relation and _SMALLEST_TERM <= size < _LARGEST_TERM
 
 
 def _subject(step: Theorem) -> str:

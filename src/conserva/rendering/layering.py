@@ -112,7 +112,8 @@ class Layout:
             self.rows = [list(row) for row in self.rows]
             for row in self.rows[:: -1 if sweep % 2 else 1]:
                 at = self._positions()
-                row.sort(key=lambda s, at=at: fmean(at[n] for n in neighbours[s] or [s]))
+                centres = {slot: fmean(at[n] for n in neighbours[slot] or [slot]) for slot in row}
+                row.sort(key=centres.__getitem__)
             self._swap_neighbours()
             if (crossings := self._crossings()) < fewest:
                 best, fewest = self.rows, crossings

@@ -82,11 +82,12 @@ def joined(phrases: Iterable[Phrase], between: str = ", ") -> Phrase:
 
 
 def listed(phrases: Sequence[Phrase]) -> Phrase:
-    """a, b and c; with a comma before the "and" if the items are long."""
+    """a, b and c; with a comma before the "and" if an item could seem to run on."""
     if len(phrases) < 2:
         return joined(phrases)
-    long = any(" " in piece for each in phrases for piece in each if isinstance(piece, str))
-    return (*joined(phrases[:-1]), ", and " if long else " and ", *phrases[-1])
+    words = "".join(piece for each in phrases for piece in each if isinstance(piece, str))
+    runs_on = re.search(r" and | for |, ", words)
+    return (*joined(phrases[:-1]), ", and " if runs_on else " and ", *phrases[-1])
 
 
 def gathered(references: Iterable[Phrase]) -> list[Phrase]:

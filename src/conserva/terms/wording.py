@@ -172,8 +172,9 @@ def _range(variables: list[Var], region: Formula) -> list[Piece]:
     # "for 0 <= u <= x" names no variable, so it is kept for a region that leaves no doubt.
     if region.free == set(variables) and not any(variable.integer for variable in variables):
         return [FOR, *condition]
-    reals, integers = ([[v] for v in variables if v.integer is kind] for kind in (False, True))
-    kinds = [_joined([*reals], ", "), ["integers ", *_joined([*integers], ", ")] * bool(integers)]
+    reals = _joined([[v] for v in variables if not v.integer], ", ")
+    integers = _joined([[v] for v in variables if v.integer], ", ")
+    kinds: list[list[Piece]] = [reals, ["integers ", *integers] if integers else []]
     listed = _joined([kind for kind in kinds if kind], " and ")
     return [FOR, "all ", *listed, *([] if region is TRUE else [" with ", *condition])]
 
