@@ -12,11 +12,14 @@ from collections import defaultdict
 from collections.abc import Callable, Hashable, Iterable, Iterator
 from contextlib import contextmanager
 from dataclasses import dataclass, field
+from functools import cache, cached_property
 from typing import Any, TypeVar
 
 from conserva.engine.knowledge import Known, take_apart
+from conserva.engine.matching import heads, is_plain
 from conserva.errors import ConservaError, Refused
 from conserva.kernel import Rule, Theorem, assume, infer, rules, unfold
+from conserva.kernel.rational import normal
 from conserva.terms import (
     ENGINE_MARK,
     FALSE,
@@ -24,6 +27,7 @@ from conserva.terms import (
     And,
     Expr,
     Formula,
+    HasDensity,
     Implies,
     Operand,
     Term,
@@ -173,6 +177,8 @@ class Context:
             self.subject = frozenset(v for v in new if v.name.startswith(ENGINE_MARK))
             self.assumed |= {assumption}
             self.mentioned |= assumption.free
+        changed = frozenset().union(*(known.rewrites for known in self.own))
+        self.rewritten: frozenset[Any] = changed | parent.rewritten if parent else changed
         self._answers: dict[Hashable, _Answer] = {}
         self._children: dict[Any, Context] = {}
         self._selections: dict[Callable[[Known], object], list[Known]] = {}
@@ -203,6 +209,24 @@ class Context:
         while ctx.parent and ctx.subject and ctx.subject.isdisjoint(term.free):
             ctx = ctx.parent
         return ctx
+
+    def past_equations(self, term: Term) -> Context:
+        """The nearest context that can have changed what is known of a plain term's sign."""
+        ctx = self
+        while is_plain(term) and ctx.parent and not ctx._bears_on_signs:
+            ctx = ctx.parent
+        return ctx
+
+    @cached_property
+    def _bears_on_signs(self) -> bool:
+        if self.parent is None or self.assumed != self.parent.assumed:
+            return True
+        if any(
+            known.is_inequality or isinstance(known.statement, HasDensity) for known in self.own
+        ):
+            return True
+        changed = frozenset().union(*(known.rewrites for known in self.own))
+        return any(known.is_inequality and known.heads & changed for known in self.visible)
 
     def select(self, test: Callable[[Known], object]) -> list[Known]:
         """What is known and passes the test, newest first."""
@@ -253,9 +277,7 @@ class Context:
             return Unproved(key[1], "the search went too deep"), search.stack[0], search.stack[0]
         if search.stack and (tired := search.stack[-1].allowance) and search.budget < tired.floor:
             return Unproved(key[1], "it took too many steps"), tired, tired
-        frame = _Frame(
-            len(search.stack), self.in_passing or key[0] != "prove", key[0] == "normalize"
-        )
+        frame = _Frame(len(search.stack), self.in_passing or key[0] != "prove")
         frame.allowance = search.stack[-1].allowance if search.stack else None
         if key[0] == "check" and frame.allowance is None:
             frame.allowance, frame.floor = frame, search.budget - SIDE_CONDITION_BUDGET
@@ -330,12 +352,19 @@ class Context:
     def normalize(self, term: Expr) -> Theorem:
         """term = its normal form. As any equation, this also shows that the term is defined."""
         term = term.core
+        if is_plain(term) and self.rewritten.isdisjoint(heads(term)):
+            return self.remember(_plain_normal_form(term))
         home = self.home(term)
         return home.once("normalize", term, lambda: normalizes.first(home, term))
 
     def value(self, term: Expr) -> Expr:
         """The normal form."""
         return self.normalize(term).conclusion.rhs
+
+
+@cache
+def _plain_normal_form(term: Expr) -> Theorem:
+    return infer("algebra", (term, normal(term)), ())
 
 
 def _blocker(kind: str, answer: Any, frame: _Frame) -> _Frame | None:

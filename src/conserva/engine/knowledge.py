@@ -75,6 +75,22 @@ class Known:
         parts = list(subterms(rhs))[1:]
         return lhs.free >= set(self.variables) and not any(self._recurs(lhs, p) for p in parts)
 
+    @cached_property
+    def rewrites(self) -> frozenset[Any]:
+        """The variables and functions that this may take out of a normal form."""
+        if isinstance(self.statement, HasDensity):
+            density = self.statement.args[0]
+            return frozenset({density.label} if isinstance(density, Call) else ())
+        if not self.is_definition:
+            return frozenset()
+        lhs = self.statement.lhs
+        return frozenset({lhs if isinstance(lhs, Var) else lhs.label})
+
+    @cached_property
+    def is_inequality(self) -> bool:
+        stated = not self.incidental or not self.is_heavy
+        return isinstance(self.statement, Relation) and self.statement.op in ("<", "<=") and stated
+
     def _is_plain(self, arg: Term) -> bool:
         if isinstance(arg, Call):
             return all(map(self._is_plain, arg.args))
@@ -140,7 +156,13 @@ def _pieces(known: Known) -> Iterator[Known]:
             yield from consequence(rules.summands, whole)
         case Relation() | Defined():
             for condition in dict.fromkeys(defined(*statement.args)):
-                if condition is not statement and condition.free >= set(known.variables):
+                # That s ≠ 0 where a law divides by s would match every term.
+                general = any(arg in known.variables for arg in condition.args)
+                if (
+                    condition is not statement
+                    and condition.free >= set(known.variables)
+                    and not general
+                ):
                     yield from then(condition, rules.presupposition, condition, incidental=True)
         case Continuous():
             yield from consequence(rules.continuous_is_defined, statement)

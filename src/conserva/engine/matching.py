@@ -7,7 +7,7 @@ from functools import cache
 from itertools import islice, product
 from typing import Any, TypeAlias
 
-from conserva.kernel.rational import normal
+from conserva.kernel.rational import is_arithmetic, normal
 from conserva.terms import (
     Add,
     Aggregate,
@@ -17,7 +17,9 @@ from conserva.terms import (
     Derivative,
     Expr,
     Infinity,
+    Mul,
     Number,
+    Pow,
     Term,
     Var,
     is_integer,
@@ -60,6 +62,14 @@ def heads(term: Term) -> frozenset[Hashable]:
 @cache
 def has_binder(term: Term) -> bool:
     return isinstance(term, Binder) or any(map(has_binder, term.args))
+
+
+@cache
+def is_plain(term: Term) -> bool:
+    """Whether the term is a polynomial in variables and unknown functions of such."""
+    if isinstance(term, Pow):
+        return is_arithmetic(term) and term.exponent.label > 0 and is_plain(term.base)
+    return isinstance(term, Number | Var | Call | Add | Mul) and all(map(is_plain, term.args))
 
 
 @cache

@@ -21,7 +21,6 @@ from conserva.terms import (
     TRUE,
     Defined,
     Expr,
-    ForAll,
     Formula,
     Named,
     Operand,
@@ -234,7 +233,7 @@ class Proof:
             theorem = by_cases(self.context, alternatives, self.written(statement).core)
         return self._assert(theorem, statement, why or "by cases")
 
-    def induction(self, statement: ForAll, why: str = "", by: Support = ()) -> Theorem:
+    def induction(self, statement: Formula, why: str = "", by: Support = ()) -> Theorem:
         """Prove `for_all(k, lo <= k and …, P)` by induction on k."""
         ctx = self.context
         theorems, _, ids = self.support(ctx, by)

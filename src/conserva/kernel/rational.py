@@ -15,7 +15,7 @@ from typing import Any
 from flint import fmpq, fmpq_mpoly_ctx
 
 from conserva.kernel.theorem import require
-from conserva.terms import ONE, Add, Expr, Mul, Number, Pow, product, total
+from conserva.terms import ONE, ZERO, Add, Expr, Mul, Number, Pow, product, total
 
 MAX_ATOMS = 5_000
 MAX_TERMS = 2_000_000
@@ -156,5 +156,6 @@ def normal(term: Expr) -> Expr:
     return product(reciprocals if numerator is ONE else [numerator, *reciprocals])
 
 
+@cache
 def difference(lhs: Expr, rhs: Expr) -> Expr:
-    return normal(Add(lhs, Mul(-1, rhs)))
+    return normal(lhs if rhs is ZERO else Add(lhs, Mul(-1, rhs)))

@@ -231,9 +231,10 @@ def _variances(*sources: Source) -> dict[str, tuple[Source, ...]]:
 _FORM = "fact.variance_bounds:form"
 _FCFS_MEAN = (_FORM, "fact.pasta:wait", "ayesta.pollaczek_khinchine")
 _BLIND_MEAN = ("fact.variance_bounds:mean", *_FCFS_MEAN)
-_TAKACS = _one("beyond.takacs")
+_TAKACS = [_one(f"beyond.takacs.wait_{order}") for order in (2, 3, 4)]
 _DELTA = _one("gupta.delta_moments", exponential=True)
-_BUSY_PERIOD = ("fact.plcfs:moment_2", "fact.plcfs:moment_3", "beyond.takacs", "fact.plcfs:form")
+_BUSY_PERIOD_2 = ("fact.plcfs:moment_2", "beyond.takacs.busy_2", "fact.plcfs:form")
+_BUSY_PERIOD_3 = ("fact.plcfs:moment_3", "beyond.takacs.busy_3")
 _LRPT = ("gupta.lrpt_conditional", "fact.lrpt:conditioning")
 
 
@@ -258,7 +259,7 @@ _DISCIPLINES = (
         "first come, first served",
         symbols.FCFS,
         "fact.variance_bounds:fcfs",
-        _waits(_FCFS_MEAN, _TAKACS, _TAKACS, _TAKACS),
+        _waits(_FCFS_MEAN, *_TAKACS),
         single_class=False,
         needs_poisson=False,
     ),
@@ -313,8 +314,8 @@ _DISCIPLINES = (
         "fact.plcfs:kind",
         {
             **_means("fact.plcfs:form"),
-            **dict.fromkeys(("E[T^2]", "Var[T]"), (_one("gupta.plcfs", *_BUSY_PERIOD),)),
-            "E[T^3]": (_one(*_BUSY_PERIOD, moments=3),),
+            **dict.fromkeys(("E[T^2]", "Var[T]"), (_one(*_BUSY_PERIOD_2),)),
+            "E[T^3]": (_one(*_BUSY_PERIOD_3, moments=3),),
         },
         single_class=False,
     ),

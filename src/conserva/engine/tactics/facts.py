@@ -10,6 +10,7 @@ from conserva.engine.equality import convert, restate
 from conserva.engine.knowledge import Known
 from conserva.engine.matching import Binding, guesses, heads
 from conserva.engine.polynomials import as_fraction, monomial_term
+from conserva.engine.tactics.normal_form import is_final
 from conserva.kernel import Theorem, rules
 from conserva.kernel.rational import atoms
 from conserva.terms import (
@@ -18,6 +19,8 @@ from conserva.terms import (
     Add,
     Call,
     Expr,
+    Formula,
+    HasDensity,
     Mul,
     Relation,
     Term,
@@ -77,9 +80,7 @@ def as_sign(ctx: Context, theorem: Theorem) -> Sign:
 
 
 def is_inequality(known: Known) -> bool:
-    statement = known.statement
-    stated = not known.incidental or not known.is_heavy
-    return isinstance(statement, Relation) and statement.op in ("<", "<=") and stated
+    return known.is_inequality
 
 
 def is_equation(known: Known) -> bool:
@@ -107,6 +108,9 @@ def digest(ctx: Context, known: Known, binding: Binding) -> Sign | None:
     while known not in home.visible:
         home = _next_towards(home, ctx)
 
+    if earlier := _digested_before(home, instance):
+        return earlier
+
     def work() -> Sign:
         if known.is_heavy:
             search.digesting.append((known, search.stack[-1]))
@@ -117,6 +121,18 @@ def digest(ctx: Context, known: Known, binding: Binding) -> Sign | None:
                 search.digesting.pop()
 
     return attempt(home.once, "digest", instance, work)
+
+
+def _digested_before(ctx: Context, instance: Formula) -> Sign | None:
+    """The same relation from an outer context, if nothing learned since would rewrite it."""
+    changed: frozenset[object] = frozenset()
+    while not (sign := ctx.settled("digest", instance)):
+        if ctx.parent is None or any(isinstance(k.statement, HasDensity) for k in ctx.own):
+            return None
+        changed = changed.union(*(known.rewrites for known in ctx.own))
+        ctx = ctx.parent
+    final = is_final(sign.gap) and changed.isdisjoint(heads(sign.gap))
+    return sign if final and not as_fraction(sign.gap)[1] else None
 
 
 def _next_towards(outer: Context, inner: Context) -> Context:
@@ -141,6 +157,7 @@ def instances(ctx: Context, known: Known, targets: Iterable[Term]) -> Iterator[S
 
 def facts_about(ctx: Context, atom: Expr) -> list[Sign]:
     """The inequalities in which the atom stands."""
+    ctx = ctx.past_equations(atom)
     return attempt(ctx.once, "facts", atom, lambda: _facts_about(ctx, atom)) or []
 
 

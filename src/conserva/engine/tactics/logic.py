@@ -7,8 +7,6 @@ from conserva.engine.equality import convert, known_of_kind, look_up
 from conserva.engine.knowledge import Known
 from conserva.engine.polynomials import as_fraction, linear_in, on
 from conserva.engine.tactics.arithmetic import by_real_arithmetic, is_quantifier_free
-from conserva.engine.tactics.facts import is_disequation
-from conserva.engine.tactics.signs import plainly
 from conserva.kernel import Theorem, assume, discharge, generalize, rules
 from conserva.kernel.rational import difference
 from conserva.terms import (
@@ -36,26 +34,7 @@ from conserva.terms import (
 
 MAX_CASES = 400
 
-proves(Predicate, HasDensity, Continuous, ForAll, Implies, Exists, Or, rank=0)(look_up)
-
-
-@proves(Defined, rank=0)
-def as_presupposed(ctx: Context, goal: Defined) -> Theorem | None:
-    """A law that presupposes a moment may also have that moment as its condition."""
-    with ctx.search.at_most(1, f"look up {goal.digest!r}", goal):
-        return look_up(ctx, goal)
-
-
-def _fits_any_term(known: Known) -> bool:
-    return is_disequation(known) and known.statement.lhs in known.variables
-
-
-@proves(Relation, rank=0)
-def as_stated(ctx: Context, goal: Relation) -> Theorem | None:
-    """A law with 1/s says that s ≠ 0 for s > 0, which would send a negative term astray."""
-    if goal.op == "!=" and ctx.select(_fits_any_term) and plainly(ctx, goal):
-        return None
-    return look_up(ctx, goal)
+proves(Relation, Defined, Predicate, HasDensity, Continuous, rank=0)(look_up)
 
 
 @proves(And)

@@ -156,7 +156,7 @@ def _inherited(ctx: Context, term: Expr) -> Theorem | None:
         ctx = ctx.parent
         if theorem := ctx.settled("normalize", term):
             value = theorem.conclusion.rhs
-            unaffected = changed.isdisjoint(heads(value)) and _is_final(value)
+            unaffected = changed.isdisjoint(heads(value)) and is_final(value)
             return theorem if unaffected and not has_definition(ctx, value) else None
     return None
 
@@ -168,17 +168,17 @@ def has_definition(ctx: Context, value: Expr) -> bool:
 
 
 @cache
-def _is_final(term: Expr) -> bool:
+def is_final(term: Expr) -> bool:
     """Whether knowing more inequalities, or that more integrals converge, would change nothing."""
     if isinstance(term, Aggregate):
         top, below = as_fraction(term.args[0])
         whole_range = term.hi is oo if isinstance(term, Stieltjes) else isinstance(term.hi, Call)
         if isinstance(term, Integral) or below or len(terms_of(top)) > 1 or not whole_range:
             return False
-        return isinstance(term.lo, Number) and _is_final(top)
+        return isinstance(term.lo, Number) and is_final(top)
     if isinstance(term, Binder | Builtin) or (isinstance(term, Pow) and not is_arithmetic(term)):
         return False
-    return all(map(_is_final, term.args))
+    return all(map(is_final, term.args))
 
 
 @proves(Defined)

@@ -52,6 +52,8 @@ def _sign_of_number(value: Rational) -> Signs:
 def sign_theorem(ctx: Context, polynomial: Expr) -> Theorem | None:
     """The best of 0 < p, p < 0, 0 ≤ p and p ≤ 0 that comes easily, for p in normal form."""
 
+    ctx = ctx.past_equations(polynomial)
+
     def work() -> Theorem | None:
         if stated := look_up(ctx, Relation(0, "<", polynomial)):
             return stated

@@ -54,14 +54,18 @@ def rule_of_signs(goal: Relation, gap: Expr, known: tuple[Relation, ...]) -> Inf
     require(normal(gap) is difference(goal.rhs, goal.lhs), "that is not the gap between the sides")
     table: dict[Expr, Signs] = {}
     for fact in known:
-        rise, fall = difference(fact.rhs, fact.lhs), difference(fact.lhs, fact.rhs)
+        rise = difference(fact.rhs, fact.lhs)
+        fall = difference(ZERO, rise)
         table[rise] = table.get(rise, ANY) & SIGNS[fact.op]
         table[fall] = table.get(fall, ANY) & {-sign for sign in SIGNS[fact.op]}
 
     @cache
     def signs(term: Expr) -> Signs:
+        stated = table.get(normal(term), ANY)
+        if len(stated) <= 1:
+            return stated
         parts = [signs(arg) for arg in term.args] if is_arithmetic(term) else []
-        return signs_from_parts(term, parts) & table.get(normal(term), ANY)
+        return signs_from_parts(term, parts) & stated
 
     require(signs(gap) <= SIGNS[goal.op], "the sign does not follow")
     return [*known, *defined(goal.lhs, goal.rhs, gap)], goal
