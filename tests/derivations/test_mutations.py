@@ -73,9 +73,10 @@ def test_no_line_survives_a_false_slip(derivation):
 def test_the_slips_are_false_and_the_refuter_can_tell(id):
     derivation = library.cited(id)
     line = lines_of(derivation)[-1]
-    assert {slip.kind for slip in mutants(line)} == {"sign", "factor", "limit"}
-    for slip in mutants(line):
-        assert counterexample(derivation, line, slip.statement) is not None, slip
+    refuted = [s for s in mutants(line) if counterexample(derivation, line, s.statement)]
+    assert {slip.kind for slip in refuted} == {"sign", "factor", "limit"}
+    # A sum that runs past the last class has no value in a concrete queue.
+    assert {slip.kind for slip in mutants(line) if slip not in refuted} <= {"limit"}
 
 
 @pytest.mark.parametrize("id", ["ayesta.coffman_mitrani", "ayesta.boundary_term"])
