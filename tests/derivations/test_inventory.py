@@ -1,10 +1,10 @@
 """The library's ids are public. Each has its verdict, and is derived the way its paper does it."""
 
 import pytest
-from conserva.checking import witness
 
 import conserva
 from conserva import library
+from conserva.checking import witness
 from conserva.queueing.facts import FACTS
 from conserva.records import parameters
 from conserva.terms import TRUE, And, Implies, all_of, for_all

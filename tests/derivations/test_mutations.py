@@ -10,10 +10,10 @@ import random
 from dataclasses import replace
 
 import pytest
-from conserva.checking import refute
 from mutating import HUNT, Forgetting, accepts, allowance, contrary, lines_of, mutants
 
 from conserva import library
+from conserva.checking import refute
 from conserva.engine.context import Context
 from conserva.engine.running import run
 from conserva.records import Hypothesis
