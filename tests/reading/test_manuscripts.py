@@ -65,7 +65,7 @@ def test_the_priority_note():
         (r"\int_0^1 \int_0^x u du dF(x)", "Stieltjes(Integral(u, (u, 0, x)), (x, 0, 1))"),
         (r"V'(x) + \frac{dV(x)}{dx} + \partial_x V(x)", " + ".join(["Derivative(V(x), x)"] * 3)),
         (r"V^{(2)}(x)", "Derivative(Derivative(V(x), x), x)"),
-        (r"\left. \frac{d}{ds} e^{-s} \right|_{s=0}", "Derivative(exp(-s), s, 0)"),
+        (r"\left. \frac{d}{ds} e^{-s} \right|_{s=0}", "Derivative(exp(-s), s, at=0)"),
         (r"\left[ x^2 \right]_{x=1}^{2}", "2^2 - 1^2"),
         (r"\lim_{s \downarrow 0} s \ln s", "Limit(s*log(s), s, 0, '+')"),
         (r"\sum_{n \ge 0} n \rho^n", "Sum(n*rho^n, (n, 0, oo))"),

@@ -14,7 +14,7 @@ from conserva.terms.naming import opened, with_names
 
 def export(*arguments):
     run = conserva("export", *arguments)
-    assert run.exit_code == 0, run.output
+    assert run.exit_code == 0, run.stderr
     return run.stdout
 
 
@@ -125,7 +125,7 @@ def declarable(part):
         return None
     if re.fullmatch(r"[\d.]+", part.label.tex):
         return part.body
-    if re.match(r"\\overline|\\mathbb\{P\}|\w\^", part.label.tex):
+    if "[" in part.label.name or re.match(r"\\overline|\\mathbb\{P\}|\w\^", part.label.tex):
         given = part.arguments if isinstance(part, Named) else part.args
         shown = [arg for role, arg in zip(part.label.roles, given, strict=True) if role != "d"]
         name = "".join(filter(str.isalpha, part.label.name))

@@ -115,11 +115,9 @@ def _note(entry: Entry) -> Phrase:
 
 def _by_source(cited: Result | Fact, bibliography: Bibliography) -> Phrase:
     """What is outside the fragment is named by where it was published, or else by its title."""
-    source = next(iter(cited.sources), None) if isinstance(cited, Fact) else cited.source
-    if source is None:
-        return prose(cited.title or cited.id)
-    citation = bibliography.cite(source)
-    return citation if source.place else (*prose(cited.title), "\u00a0", *citation)
+    sources = cited.sources if isinstance(cited, Fact) else filter(None, [cited.source])
+    source = max(sources, key=lambda each: bool(each.place), default=None)
+    return prose(cited.title or cited.id) if source is None else bibliography.cite(source)
 
 
 def _formulas(result: Result, page: Page, environment: str) -> Phrase:

@@ -29,7 +29,7 @@ from conserva.terms import (
     tail,
 )
 from conserva.terms.layout import GENERIC_DISCIPLINE, class_of
-from conserva.terms.naming import MODEL_PREFIX, variables_of, with_names
+from conserva.terms.naming import MODEL_PREFIX, expectation_body, variables_of, with_names
 
 _TAIL = Signature("q.Fbar", "ca", meaning="probability that a service time exceeds x")
 
@@ -60,7 +60,7 @@ def symbols_in(terms: Iterable[Term]) -> Iterator[Expr]:
         elif isinstance(part, Binder):
             variables = variables_of(part)
             inside[: part.scoped] = [part.at(*variables, part=n) for n in range(part.scoped)]
-        if isinstance(part, Stieltjes) and class_of(part.law) is not None:
+        if isinstance(part, Stieltjes) and expectation_body(part) is None and class_of(part.law):
             inside.append(tail(part.law, Var("x")))
         pending += reversed(inside)
 
@@ -163,11 +163,14 @@ class Definitions:
         known = self._in_force.get(symbol.label)
         defined = known is not None and (bool(symbol.label.roles) or known.core is symbol.core)
         is_decimal = bool(re.fullmatch(r"[\d.]+", symbol.label.tex))
-        return defined or is_decimal or self._is_tabulated(symbol, page)
+        return defined or is_decimal or self._goes_without_saying(symbol, page)
 
-    def _is_tabulated(self, symbol: Named, page: Page) -> bool:
-        listed_there = self._tabulated and _is_modelled(symbol) and bool(symbol.label.meaning)
-        return listed_there and is_short(symbol.body, _page_for(symbol, page))
+    def _goes_without_saying(self, symbol: Named, page: Page) -> bool:
+        if not (_is_modelled(symbol) and symbol.label.meaning):
+            return False
+        if not self._tabulated:  # such as a variance, which no reader needs defined
+            return "d" in symbol.label.roles
+        return is_short(symbol.body, _page_for(symbol, page))
 
 
 def defining(lead: str, equations: Sequence[Formula], page: Page) -> Phrase:

@@ -79,7 +79,9 @@ def dependency_graph(
         lines = max(len(texts[slot.node]) for slot in layout.nodes if slot.row == row)
         heights.append(lines * _LINE + 2 * _PADDING)
         tops.append(tops[-1] + heights[-1] + _ROW_GAP)
-    shift = (width - min(layout.x.values()) - max(layout.x.values())) / 2
+    reach = {slot: _NODE_WIDTH / 2 * (slot in layout.nodes) for slot in layout.x}
+    left = min(at - reach[slot] for slot, at in layout.x.items())
+    shift = (width - left - max(at + reach[slot] for slot, at in layout.x.items())) / 2
     x = {slot: round(at + shift, 2) for slot, at in layout.x.items()}
 
     nodes = []

@@ -31,7 +31,10 @@ def to_latex(
     """The term on one line, without delimiters; `inline` sizes it for running text."""
     term = with_names(term)
     setter = typesetter_for([term], Context(single_class, discipline), notation or Notation())
-    tex = sealed(marked(term, setter, TEXT if inline else DISPLAY))
+    return with_words_joined(sealed(marked(term, setter, TEXT if inline else DISPLAY)))
+
+
+def with_words_joined(tex: str) -> str:
     return _TEXT_RUN.sub(lambda run: run[0].replace(r"}\text{", ""), tex)
 
 

@@ -8,7 +8,7 @@ from dataclasses import dataclass, field
 from typing import NamedTuple
 
 from conserva.rendering.breaks import Fragment, fragments, sealed
-from conserva.rendering.latex import RELATIONS, marked, typesetter_for
+from conserva.rendering.latex import RELATIONS, marked, typesetter_for, with_words_joined
 from conserva.rendering.notation import Notation
 from conserva.rendering.typesetter import Typesetter
 from conserva.terms import Expr, Relation, Term
@@ -153,7 +153,7 @@ class _Breaker:
             end = best[start].end
             rows.append(heads[start] + "".join(part.tex for part in parts[start + 1 : end]))
             start = end
-        return [row.replace(r"\quad \quad", r"\qquad") for row in rows]
+        return [with_words_joined(row).replace(r"\quad \quad", r"\qquad") for row in rows]
 
 
 def _opening(part: Fragment) -> str:

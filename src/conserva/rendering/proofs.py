@@ -108,9 +108,10 @@ def _lead(step: Step, before: Sequence[Formula], connective: str, page: Page) ->
     lead, is_sentence = prose(step.lead), step.lead.endswith(".")
     if not step.given:
         return (*lead, " ", WE_HAVE) if is_sentence else lead or (connective,)
+    region = bounds(step.given, page)
     if before == step.given and not lead:
-        return (f"In the same {'range' if bounds(step.given, page) else 'case'},",)
-    words = supposing(Scope((), step.given), page)
+        return (f"In the same {'range' if region else 'case'},",)
+    words = ("for ", *region, ",") if region else supposing(Scope((), step.given), page)
     if lead and not is_sentence:
         return (*lead, " ", *words)
     return joined(filter(None, [lead, capitalized(words)]), " ")

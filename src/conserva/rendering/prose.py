@@ -14,13 +14,13 @@ _LATIN = r"""
     | [aAI](?=[(\[,)\]] | \ an?\ )  # a, A and I are also words
     | a(?=[.;] | $ | \ [−+=<>≤≥] | \ (?:is|and|has|from|itself|rises)\b)
 """
-_GREEK_RUN = rf"(?: [{''.join(GREEK)}∂𝒲∞] [\u0300-\u036f]? [A-Za-z]? )"
+_GREEK_RUN = rf"(?: [{''.join(GREEK)}∂𝒲∞] [\u0300-\u036f]? (?:(?!E\[)[A-Za-z])? )"
 # Letters that are no word, with their accent and index. M/G/1, e.g. and a_b are not symbols.
 _SYMBOL = rf"""
     (?: (?<![{_IN_A_WORD}'’.-]) | (?<=class-) ) (?<![MGID]/)
     (?: (?:{_LATIN}) {_GREEK_RUN}* | {_GREEK_RUN}+ ) [\u0300-\u036f]?
     (?: _ (?: [ijklp0-9] | [A-Z]{{2,}} ) )?
-    (?![{_IN_A_WORD}] | ['’.][A-Za-z] | /[MGID]I?/ )
+    (?!(?!E\[)[{_IN_A_WORD}] | ['’.][A-Za-z] | /[MGID]I?/ )
 """
 _TOKEN = re.compile(
     rf"(?P<symbol>{_SYMBOL})"

@@ -81,8 +81,8 @@ def supposing(scope: Scope, page: Page) -> Phrase:
     if not scope.conditions:
         return ()
     names = listed([("integer " * each.integer, *inline(each, page)) for each in scope.variables])
-    if region := bounds(scope.conditions, page):
-        return ("for any ", *names, " with ", *region, ",") if names else ("for ", *region, ",")
+    if names and (region := bounds(scope.conditions, page)):
+        return ("for any ", *names, " with ", *region, ",")
     quantifier = ("for any ", *names, ", ") if names else ()
     return (*quantifier, *conditions("if", scope.conditions, page, ","), "then")
 
