@@ -110,7 +110,8 @@ class Proof:
         )
 
     @property
-    def _given(self) -> tuple[Formula, ...]:
+    def regions(self) -> tuple[Formula, ...]:
+        """What the open `given` blocks assume."""
         return tuple(region for region, _ in self._scopes if region is not TRUE)
 
     def use(self, *laws: Law) -> None:
@@ -178,7 +179,7 @@ class Proof:
     ) -> Theorem:
         assert theorem.conclusion is shown.core
         if show:
-            self.steps.append(Assertion(shown, why, ids, lead, self._given))
+            self.steps.append(Assertion(shown, why, ids, lead, self.regions))
         return self._learn(theorem)
 
     def specialize(
@@ -292,7 +293,7 @@ class Calc:
         self._ctx = self._ctx.knowing(sides_are_defined(self._ctx, step))
         self.last = link.rhs
         self.lines.append(Line(op, link.rhs, why, ids))
-        record = Calculation(self.start, tuple(self.lines), self._lead, proof._given)
+        record = Calculation(self.start, tuple(self.lines), self._lead, proof.regions)
         proof.steps[self._place :] = [record]
         return self
 

@@ -13,7 +13,7 @@ from conserva.engine.provenance import provenance
 from conserva.engine.steps import StepFailed
 from conserva.errors import ConservaError, InputError
 from conserva.kernel import Theorem, label
-from conserva.records import Result
+from conserva.records import Hypothesis, Result
 from conserva.terms import Formula
 
 
@@ -41,7 +41,8 @@ def run(derivation: Derivation, proof: Proof | None = None) -> Result:
         derivation.id,
         "unknown",
         statement,
-        tuple(proof.hypotheses),
+        # A step that fails inside `given` is claimed only in that region.
+        (*proof.hypotheses, *map(Hypothesis, proof.regions)),
         derivation.title,
         derivation.source,
         derivation.remark,

@@ -91,6 +91,7 @@ def ask(text: str, limit: int = RESOURCE_LIMIT, then: str = "") -> str:
     """z3's answer, which begins with sat, unsat or unknown. `then` may ask for a model."""
     import z3
 
+    z3.set_param("ctrl_c", False)  # or z3 takes Ctrl-C for itself, and answers unknown
     context = z3.Context()
     search = "(check-sat-using (then simplify qfnra-nlsat))"
     try:
