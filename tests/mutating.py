@@ -112,7 +112,7 @@ class _Recording(Proof):
     def written(self, statement):
         calc = self._calc
         is_link = calc and isinstance(statement, Relation) and statement.lhs is calc.last
-        self.lines.append(Line(statement, all_of(self._given), bool(is_link and calc.lines)))
+        self.lines.append(Line(statement, all_of(self.regions), bool(is_link and calc.lines)))
         self._budgets.append(_search(self).budget)
         return super().written(statement)
 
