@@ -7,6 +7,7 @@ from collections.abc import Iterator
 from conserva.engine.context import Context, Unproved, attempt
 from conserva.engine.equality import convert
 from conserva.engine.knowledge import Known
+from conserva.engine.screening import has_counter_model
 from conserva.engine.tactics.facts import (
     Sign,
     digest,
@@ -68,9 +69,11 @@ def by_real_arithmetic(ctx: Context, goal: Formula) -> Theorem | None:
         theorems = [fact.theorem for fact in facts] + _meanings(ctx, _atoms_of(facts, in_view))
         known = tuple(dict.fromkeys(ctx.remember(theorem).conclusion for theorem in theorems))
         if known != tried and len(known) <= MAX_FACTS:
+            tried = known
+            if attempt(has_counter_model, plain, known):
+                continue
             if theorem := attempt(ctx.by, rules.polynomial_arithmetic, plain, known):
                 return convert(ctx, theorem, goal, equations)
-            tried = known
     return None
 
 

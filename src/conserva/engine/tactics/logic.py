@@ -5,6 +5,7 @@ from collections.abc import Callable, Sequence
 from conserva.engine.context import Context, Unproved, attempt, first_success, proves, successes
 from conserva.engine.equality import convert, known_of_kind, look_up
 from conserva.engine.knowledge import Known
+from conserva.engine.matching import heads
 from conserva.engine.polynomials import as_fraction, linear_in, on
 from conserva.engine.tactics.arithmetic import by_real_arithmetic, is_quantifier_free
 from conserva.kernel import Theorem, assume, discharge, generalize, rules
@@ -12,6 +13,7 @@ from conserva.kernel.rational import difference
 from conserva.terms import (
     FALSE,
     And,
+    Call,
     Continuous,
     Defined,
     Eq,
@@ -54,8 +56,16 @@ def for_any_value(ctx: Context, goal: ForAll) -> Theorem:
 
 
 @proves(ForAll, rank=40)
-def for_a_single_integer(ctx: Context, goal: ForAll) -> Theorem | None:
-    return _for_each_integer(ctx, goal, 1)
+def for_values_given_one_by_one(ctx: Context, goal: ForAll) -> Theorem | None:
+    """With one class, or with g[1] = 2 and the like, an argument for any index is of no use."""
+    given = [known.statement.lhs for known in ctx.select(_gives_one_value)]
+    one_by_one = any(unknown.label in heads(goal) for unknown in given)
+    return _for_each_integer(ctx, goal, MAX_CASES if one_by_one else 1)
+
+
+def _gives_one_value(known: Known) -> bool:
+    lhs = known.statement.lhs if known.is_definition and not known.variables else None
+    return isinstance(lhs, Call) and any(isinstance(arg, Number) for arg in lhs.args)
 
 
 @proves(ForAll, rank=60)
