@@ -33,6 +33,7 @@ def term(text):
         ("Integral(log(x)/x^3, (x, 1, oo))", "1/4"),
         ("Integral(sin(x)*exp(-x), (x, 0, oo))", "1/2"),
         ("Integral(x^2, (x, 2, -1))", "-3"),
+        ("Integral(sqrt(x)*exp(-x), (x, 0, oo))", "sqrt(pi)/2"),
         ("Integral(Min(x, 1)*Abs(x - 2), (x, 0, 3))", "5/3"),
         ("Integral(exp(-x)*Integral(t^2, (t, 0, x)), (x, 0, oo))", "2"),
         ("Integral(exp(-x)*Integral(exp(-t), (t, x, oo)), (x, 0, 1))", "(1 - exp(-2))/2"),

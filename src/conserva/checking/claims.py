@@ -6,6 +6,7 @@ from dataclasses import replace
 
 from conserva.checking.consistency import can_be_met
 from conserva.checking.constants import conjuncts, is_users, worked_out
+from conserva.checking.linear_systems import has_large_system, with_conservation_instead
 from conserva.checking.proving import LONG_SEARCH, Attempt, has_running_integrals, hypothesis_sets
 from conserva.checking.refuter import Refuter
 from conserva.checking.wording import readable, say, simplest, size_of
@@ -40,6 +41,10 @@ def settle_claim(result: Result, narrate: bool) -> Result:
         return replace(result, explanation=_ABOUT_INFINITY)
     if refuted := Refuter(result).refuted(at_a_glance=True):
         return refuted
+    if has_large_system(result):
+        shortcut = Attempt(with_conservation_instead(result), hypothesis_sets(result)[0])
+        if proved := shortcut.run(narrate):
+            return proved
     attempts = [Attempt(result, formulas) for formulas in hypothesis_sets(result)]
     risky = len(attempts) > 1 and has_running_integrals(result)
     for attempt in attempts[risky:]:

@@ -13,6 +13,7 @@ from conserva.checking.estimates import approximate, as_floats
 from conserva.checking.evaluation import ANTIDERIVATIVE_TACTICS, Effort, Evaluator, needs_quadrature
 from conserva.checking.instances import Instance
 from conserva.checking.lemmas import theorems_of
+from conserva.checking.linear_systems import through_linear_system
 from conserva.checking.proving import SHORT_SEARCH, Attempt, hypothesis_sets
 from conserva.checking.wording import readable, say, simplest
 from conserva.engine.context import Context, OutOfBudget, Unproved, attempt, successes
@@ -32,11 +33,9 @@ def settle_compute(result: Result, subject: Expr, narrate: bool) -> Result:
     instance, _ = forced(formulas)
     known = [*formulas, *(Eq(*pair) for pair in instance.values.items())]
     evaluator = Evaluator(instance, Effort(EVALUATION_STEPS), lambda: known, lambda: result.lemmas)
-    if (instance.classes or 0) > MOST_CLASSES_PROVED and has_outcome(subject.core):
-        from conserva.checking.linear_systems import through_linear_system
-
-        if found := through_linear_system(subject, result, evaluator):
-            return _numeric(result, subject, *as_floats(found[0]), rests_on=(found[1],))
+    is_large = (instance.classes or 0) > MOST_CLASSES_PROVED and has_outcome(subject.core)
+    if is_large and (found := through_linear_system(subject, result, evaluator)):
+        return _numeric(result, subject, *as_floats(found[0]), rests_on=(found[1],))
     reduced = evaluator.reduce(subject)
     if needs_quadrature(reduced) and (number := approximate(reduced)):
         return _numeric(result, subject, *number, rests_on=_cited(result, None))

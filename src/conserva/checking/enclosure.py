@@ -20,6 +20,7 @@ from conserva.terms import (
     Expr,
     Infinity,
     Integral,
+    Limit,
     Mul,
     Number,
     Pow,
@@ -39,6 +40,7 @@ MAX_EVALUATIONS = 60_000
 MAX_DOUBLINGS = 24
 MAX_SERIES_DOUBLINGS = 12
 
+INFINITE_LIMIT = Limit(Var("x"), Var("x"), oo).core  # stands for any limit that is infinite
 _NOWHERE = acb("nan")
 
 
@@ -139,6 +141,8 @@ class Encloser:
                 return self._integral(term, point, analytic)
             case Sum() if not term.free:
                 return self._series(term)
+            case Limit() if term is INFINITE_LIMIT:
+                raise Undefined("a limit is infinite")
             case Add() | Mul() | Pow() | Builtin() if term.label != "tail":
                 args = [self.value(arg, point, analytic) for arg in term.args]
             case _:
@@ -148,7 +152,7 @@ class Encloser:
         if not all(arg.is_finite() for arg in args):
             return _NOWHERE
         if isinstance(term, Pow):
-            return _power(*args, certain=not point)
+            return _power(args[0], args[1], certain=not point)
         return _function(term.label, args, analytic, certain=not point)
 
     def _integral(self, whole: Integral, point: Point, analytic: bool) -> Ball:
@@ -185,7 +189,7 @@ class Encloser:
         if self._evaluations > MAX_EVALUATIONS:
             raise Unsettled("quadrature took too many steps")
         x = variable_for(whole)
-        inner: Point = {variable: point[variable] for variable in whole.args[0].free if point}
+        inner: Point = {each: point[each] for each in whole.args[0].free if each in point}
         return self.value(whole.at(x), {**inner, x: at}, analytic)
 
     def between(self, whole: Integral, start: Ball, end: Ball) -> Ball:
@@ -214,6 +218,8 @@ class Encloser:
 
         def integrand(at: Ball, analytic: bool) -> Ball:
             try:
+                if not analytic and lo.real >= 0 and hi.real >= 0:
+                    at = acb(at.real.nonnegative_part())  # rounding must not spoil √x at 0
                 return _NOWHERE if failures else self._integrand(whole, at, point, analytic or wide)
             except BaseException as error:  # it cannot pass through Arb
                 failures.append(error)
@@ -270,8 +276,8 @@ def _power(base: Ball, exponent: Ball, certain: bool) -> Ball:
         return base**exponent
     if base.real > 0:
         return base**exponent
-    if certain and base.is_zero() and exponent.real > 0:
-        return base
+    if base.imag.is_zero() and exponent.imag.is_zero() and base.real >= 0 and exponent.real > 0:
+        return base if base.is_zero() else acb(arb(0).union(base.real.upper() ** exponent.real))
     if certain and base.real < 0 and not exponent.real.contains_integer():
         raise Undefined("it takes a root of a negative number")
     return _NOWHERE

@@ -13,7 +13,7 @@ from itertools import pairwise
 from typing import Any, TypeVar
 
 from conserva.checking.constants import COMPARISONS, conjuncts, folded, has_outcome, is_elementary
-from conserva.checking.enclosure import Undefined, Unsettled, enclose, sign_of
+from conserva.checking.enclosure import INFINITE_LIMIT, Undefined, Unsettled, enclose, sign_of
 from conserva.checking.instances import Instance
 from conserva.checking.laws import Law, names_a_law, same_density
 from conserva.checking.lemmas import context_of
@@ -35,12 +35,14 @@ from conserva.terms import (
     Call,
     Defined,
     Derivative,
+    Eq,
     Expr,
     Formula,
     HasDensity,
     Implies,
     Infinity,
     Integral,
+    Limit,
     Max,
     Min,
     Mul,
@@ -125,7 +127,7 @@ class Evaluator:
 
     def _reduce(self, ctx: Context, term: Expr) -> Expr:
         """From the inside out, so that the prover never sees what only quadrature can do."""
-        if is_elementary(term):
+        if is_elementary(term) or term is INFINITE_LIMIT:
             return term
         if isinstance(term, Aggregate):
             return self._aggregate(ctx, term)
@@ -141,6 +143,11 @@ class Evaluator:
             value = self._closed_form(ctx, term)
             if value is not term:
                 return self._reduce(ctx, value)
+        if isinstance(term, Limit):
+            x = ctx.fresh(term)
+            return (
+                INFINITE_LIMIT if self._proves(Eq(term.over(x, 1 / term.at(x)), 0), ctx) else term
+            )
         if term.label == "tail" and (law := self.instance.law_named(term.args[0])):
             mass = Stieltjes(1, (ctx.fresh(term), 0, term.args[1]), term.args[0]).core
             return 1 - self._against_density(ctx, mass, law)

@@ -6,6 +6,7 @@ With many classes the kernel's elimination is too slow, so the system is solved 
 from __future__ import annotations
 
 from collections.abc import Callable, Iterator
+from dataclasses import replace
 from functools import reduce
 from operator import add, mul
 from typing import NamedTuple
@@ -17,6 +18,7 @@ from conserva.checking.enclosure import Ball, Undefined, Unsettled, enclose, exa
 from conserva.checking.evaluation import Evaluator
 from conserva.checking.instances import Instance
 from conserva.checking.lemmas import laws_named
+from conserva.checking.wording import class_count
 from conserva.engine.polynomials import separate
 from conserva.kernel.rational import atoms, difference, is_arithmetic, normal
 from conserva.queueing.symbols import M
@@ -38,14 +40,16 @@ from conserva.terms import (
 )
 
 BITS = 128
+CONSERVATION_OF_MEANS = "ayesta.coffman_mitrani"
+MOST_CLASSES_IN_SYMBOLS = 2
 
 _k, _j = Var("#row", integer=True), Var("#column", integer=True)
 
 
 class _System(NamedTuple):
-    """own(k)·unknown(k) + Σ_j (other(k, j)·unknown(j) + again(k, j)·unknown(k)) + constant(k) = 0"""
+    """own(k)·y(k) + Σ_j (other(k, j)·y(j) + again(k, j)·y(k)) + constant(k) = 0."""
 
-    unknown: Expr  # of class k
+    unknown: Expr  # y(k)
     own: Expr
     other: Expr
     again: Expr
@@ -72,6 +76,20 @@ def through_linear_system(
         if ball.is_finite():
             return ball, fact.id
     return None
+
+
+def has_large_system(result: Result) -> bool:
+    """Whether its lemmas have a linear system that can take minutes to solve in symbols."""
+    classes = class_count(each.formula for each in result.hypotheses)
+    is_many = classes is None or classes > MOST_CLASSES_IN_SYMBOLS
+    return is_many and any(_system(clause) for _, clause in _clauses(result))
+
+
+def with_conservation_instead(result: Result) -> Result:
+    """With the law that the means obey together, in place of the system that gives each."""
+    systems = [fact for fact, clause in _clauses(result) if _system(clause)]
+    kept = [lemma for lemma in result.lemmas if lemma not in systems]
+    return replace(result, lemmas=(*kept, CONSERVATION_OF_MEANS))
 
 
 def _clauses(result: Result) -> Iterator[tuple[Fact, Clause]]:

@@ -7,9 +7,9 @@ from __future__ import annotations
 
 import re
 from collections import Counter
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Callable, Iterator, Mapping, Sequence
 from fractions import Fraction
-from functools import lru_cache
+from functools import lru_cache, partial
 from itertools import chain, combinations_with_replacement, count, islice, pairwise
 from math import floor
 from typing import TypeAlias
@@ -23,7 +23,7 @@ from conserva.checking.constants import (
     parameters_in,
     with_values,
 )
-from conserva.checking.enclosure import Undefined, Unsettled, enclose, sign_of
+from conserva.checking.enclosure import Ball, Undefined, Unsettled, enclose, sign_of
 from conserva.engine.context import attempt
 from conserva.engine.polynomials import as_fraction, factorization, linear_in, terms_of
 from conserva.errors import Refused
@@ -54,7 +54,8 @@ MAX_SOLVER_UNKNOWNS = 16
 SOLVER_STEPS = 300_000
 
 _REALS = [
-    Number(Fraction(text)) for text in "1 1/2 2 3 1/4 0 -1 10 1/10 3/4 9/10 100 1/100 -2".split()
+    Number(Fraction(each))
+    for each in (1, "1/2", 2, 3, "1/4", 0, -1, 10, "1/10", "3/4", "9/10", 100, "1/100", -2)
 ]
 _INTEGERS = [Number(n) for n in (1, 2, 3, 0, 4, 5, 6, 7, -1, 10)]
 
@@ -91,7 +92,9 @@ def solve_equations(
     rest, rank = conjuncts(constraints), {unknown: n for n, unknown in enumerate(unknowns)}
     while FALSE not in rest:
         equations = [each for each in rest if isinstance(each, Relation) and each.op == "="]
-        step = {e.lhs: e.rhs for e in equations if e.lhs in rank and isinstance(e.rhs, Number)}
+        step: Values = {
+            e.lhs: e.rhs for e in equations if e.lhs in rank and isinstance(e.rhs, Number)
+        }
         solutions = (_solution(equation, rank, certainly) for equation in equations)
         step = step or next(filter(None, solutions), {})
         if not step:
@@ -116,7 +119,7 @@ def _solution(equation: Relation, rank: dict[Expr, int], certainly: bool) -> Val
     gap = as_fraction(attempt(difference, *equation.args) or ZERO)[0]
     options = []
     for unknown in parameters_in(gap):
-        line = linear_in(gap, unknown, lambda part, u=unknown: u in parameters_in(part))  # type: ignore[misc]
+        line = linear_in(gap, unknown, partial(_mentions, unknown))
         if line and unknown in rank and (isinstance(line[0], Number) or not certainly):
             value = normal(-line[1] / line[0])
             if is_integer(value) or isinstance(value, Number) or not is_integer(unknown):
@@ -196,7 +199,7 @@ def _landmarks(constraints: Sequence[Formula], unknown: Expr) -> Iterator[Expr]:
 
 def _roots(factor: Expr, unknown: Expr) -> Iterator[tuple[Fraction, Expr | None]]:
     """Where each real root lies, with its formula if it has a simple one."""
-    line = linear_in(factor, unknown, lambda part: unknown in parameters_in(part))
+    line = linear_in(factor, unknown, partial(_mentions, unknown))
     if line:
         root = normal(-line[1] / line[0])
         try:
@@ -218,8 +221,8 @@ def _roots(factor: Expr, unknown: Expr) -> Iterator[tuple[Fraction, Expr | None]
         yield from zip(places, formulas, strict=True)
 
 
-def _middle(ball: object) -> Fraction:
-    mantissa, exponent = map(int, ball.mid().man_exp())  # type: ignore[attr-defined]
+def _middle(ball: Ball) -> Fraction:
+    mantissa, exponent = map(int, ball.mid().man_exp())
     if abs(exponent) > 20_000:
         raise Unsettled("too far from 1")
     return mantissa * Fraction(2) ** exponent
@@ -258,12 +261,18 @@ def _models(constraints: Sequence[Formula], unknowns: Sequence[Expr]) -> Iterato
             atom: Number(numbers[name].limit_denominator(1 if is_integer(atom) else largest))
             for atom, name in script.names.items()
         }
-        values = _choose(
-            constraints, unknowns, lambda u, n=near: [n[u]] if u in n else [], Counter()
-        )  # type: ignore[misc]
+        values = _choose(constraints, unknowns, partial(_listed, near), Counter())
         if values is not None:
             yield values
             return
+
+
+def _listed(values: Mapping[Expr, Expr], unknown: Expr) -> list[Expr]:
+    return [values[unknown]] if unknown in values else []
+
+
+def _mentions(unknown: Expr, part: Expr) -> bool:
+    return unknown in parameters_in(part)
 
 
 def _is_polynomial(formula: Formula) -> bool:

@@ -14,6 +14,7 @@ from conserva.checking.evaluation import Evaluator
 from conserva.checking.examples import MAX_SHAPES, TRIALS, Hunt, Shape
 from conserva.checking.instances import Instance
 from conserva.checking.lemmas import context_of
+from conserva.checking.linear_systems import has_large_system
 from conserva.checking.proving import has_running_integrals, hypothesis_sets
 from conserva.checking.wording import number_text, say, simplest
 from conserva.engine.context import OutOfBudget, Search, attempt
@@ -52,7 +53,7 @@ LONGEST_DIFFERENCE = 160  # characters
 def witness(result: Result) -> Example | None:
     hunt = Hunt(result, [], WITNESS_STEPS)
     evaluator = hunt.first_instance()
-    return evaluator and Example(hunt.describe(evaluator))
+    return Example(hunt.describe(evaluator)) if evaluator else None
 
 
 class Refuter:
@@ -64,8 +65,10 @@ class Refuter:
         self.suspicion = ""  # where floating point disagrees with it
 
     def refuted(self, at_a_glance: bool = False) -> Result | None:
-        """`at_a_glance` tries one instance, and only where that needs no prover."""
+        """`at_a_glance` tries only what is far cheaper than a search for a proof."""
         assert self.result.statement is not None
+        if at_a_glance and has_large_system(self.result):
+            return self._by_guessing()
         links = list(_links(self.result.statement, (), self._names()))
         steps = 0 if at_a_glance else max(REFUTATION_STEPS // (len(links) or 1), 4_000)
         hunts = [(Hunt(self.result, [link], steps, given), link) for given, link in links]
@@ -77,6 +80,16 @@ class Refuter:
                     return outcome
                 if outcome is StopIteration:
                     searches.remove(search)
+        return None
+
+    def _by_guessing(self) -> Result | None:
+        assert self.result.statement is not None
+        for given, link in _links(self.result.statement, (), self._names()):
+            hunt = Hunt(self.result, [link], REFUTATION_STEPS, given)
+            for shape in hunt.shapes(1):
+                for instance in islice(shape.instances(), 2 * BLIND_GUESSES):
+                    if found := self._test(hunt, instance, link):
+                        return found
         return None
 
     def _names(self) -> set[str]:
@@ -114,8 +127,8 @@ class Refuter:
         truth = evaluator and evaluator.truth(link)
         if evaluator and truth is False:
             sides = link.args if isinstance(link, Relation) else ()
-            texts = [_side_text(evaluator, side) for side in sides] or ["", ""]
-            example = Example(hunt.describe(evaluator), *texts, self._difference(link))  # type: ignore[arg-type]
+            lhs, rhs = [_side_text(evaluator, side) for side in sides] or ["", ""]
+            example = Example(hunt.describe(evaluator), lhs, rhs, self._difference(link))
             explanation = "" if link is self.result.statement else _broken_part(link, self.result)
             return replace(
                 self.result, verdict="refuted", counterexample=example, explanation=explanation
@@ -154,7 +167,7 @@ class Refuter:
 
     def _difference(self, link: Formula) -> Expr | None:
         """lhs − rhs for all values, where the prover finds a short form of it."""
-        if not isinstance(link, Relation) or ZERO in link.args:
+        if not isinstance(link, Relation) or ZERO in link.args or has_large_system(self.result):
             return None
         formulas = hypothesis_sets(self.result)[-1 if has_running_integrals(self.result) else 0]
         ctx = context_of(formulas, self.result.lemmas, Search(DIFFERENCE_STEPS))

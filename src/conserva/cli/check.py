@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import gc
 import os
 import sys
 from collections import Counter
@@ -44,7 +43,6 @@ def _seconds(ctx: click.Context, option: click.Parameter, value: float) -> float
 @click.option("--certificate", metavar="FILE", help="Write the proofs for `conserva verify`.")
 def check(files: tuple[str, ...], as_json: bool, timeout: float, certificate: str | None) -> None:
     """Prove or refute the claims in each FILE: a .claim, .tex or .md file, or - for stdin."""
-    gc.set_threshold(100_000)  # terms and theorems stay in use, so there is little to collect
     from conserva.checking.supervision import supervised
     from conserva.cli.output import print_entries, worst
     from conserva.reading import read
