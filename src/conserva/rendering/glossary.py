@@ -151,7 +151,7 @@ class Definitions:
         for symbol in symbols_in(terms):
             if not isinstance(symbol, Named) or self._is_known(symbol, page):
                 continue
-            if symbol.label.roles and not _is_modelled(symbol):
+            if symbol.label.roles and not set(symbol.label.roles) & set("cd"):
                 alike = (each for each in self._instances if each.label == symbol.label)
                 symbol = max((symbol, *alike), key=_plainness)
             self._in_force[symbol.label] = symbol

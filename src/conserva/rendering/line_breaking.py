@@ -61,7 +61,7 @@ class Page:
         (named,) = all_with_names([term])
         breaker = _Breaker(self, [named], reserve)
         rows = breaker.rows(lambda setter: marked(named, setter), breaker.width, "", _INDENT)
-        if len(rows) > 1 and isinstance(named, Relation):
+        if len(rows) > 1 and isinstance(named, Relation) and breaker.fills_a_row(named.rhs):
             return breaker.chain(named.lhs, [(RELATIONS[named.op], named.rhs)])
         return [Row("", row, 0) for row in rows]
 
@@ -93,6 +93,10 @@ class _Breaker:
         context = Context(page.single_class, page.discipline)
         self.setter = typesetter_for(terms, context, page.notation)
         self.width = (page.width - reserve) * _SAFETY * 10 / page.font_size
+
+    def fills_a_row(self, side: Expr) -> bool:
+        """Whether a side is more than a single symbol, which would look lost in a row alone."""
+        return self.setter.width(marked(side, self.setter)) > _SMALLEST_ROOM / 2
 
     def chain(self, start: Expr, steps: Sequence[tuple[str, Expr]]) -> list[Row]:
         left = sealed(marked(start, self.setter))

@@ -48,7 +48,9 @@ def proof(result: Result, outcome: Phrase, page: Page, refer: Refer) -> Phrase:
     if not steps:
         return ("The steps are routine", *((", and use ", *others) if others else ()), ".")
     routine: Phrase = ("; the routine steps also use ", *others) if others else ()
-    return (*argument(steps, page, refer), "This gives ", *outcome, *routine, ".")
+    used = {*result.uses, *result.rests_on}  # an author may cite what the kernel did not need
+    displays = argument(steps, page, lambda id: refer(id) if id in used else ())
+    return (*displays, "This gives ", *outcome, *routine, ".")
 
 
 def _simplest(step: Step) -> Step:
