@@ -16,7 +16,7 @@ from conserva.checking.constants import COMPARISONS, conjuncts, folded, has_outc
 from conserva.checking.enclosure import INFINITE_LIMIT, Undefined, Unsettled, enclose, sign_of
 from conserva.checking.instances import Instance
 from conserva.checking.laws import Law, names_a_law, same_density
-from conserva.checking.lemmas import context_of
+from conserva.checking.lemmas import context_of, theorems_of
 from conserva.engine.context import Context, OutOfBudget, attempt
 from conserva.engine.equality import inside
 from conserva.engine.solving import closed_form
@@ -99,8 +99,16 @@ class Evaluator:
             replace(self.instance, laws={}), self.effort, lambda: general, self._lemmas
         )
 
-    def _ask(self, question: Callable[..., T], *arguments: Any) -> T | None:
-        search = self.ctx.search
+    @cached_property
+    def _safest(self) -> Context:
+        """Without the laws, if their formulas would enter an integral below a fraction line."""
+        parts = (p for theorem in theorems_of(self._lemmas()) for p in subterms(theorem.conclusion))
+        below = (p for part in parts if isinstance(part, Pow) for p in subterms(part.base))
+        ranks_by_size = any(isinstance(p, Integral | Stieltjes) and p.hi.loose for p in below)
+        return self._for_any_law.ctx if ranks_by_size else self.ctx
+
+    def _ask(self, ctx: Context, question: Callable[..., T], *arguments: Any) -> T | None:
+        search = ctx.search
         allowed = search.budget = min(STEPS_FOR_A_QUESTION, self.effort.left)
         try:
             return attempt(question, *arguments)
@@ -110,7 +118,10 @@ class Evaluator:
             self.effort.left -= allowed - search.budget
 
     def _proves(self, goal: Formula, ctx: Context | None = None) -> bool:
-        return self.effort.left > 0 and self._ask((ctx or self.ctx).prove, goal) is not None
+        if self.effort.left <= 0:
+            return False
+        ctx = ctx or self.ctx
+        return self._ask(ctx, ctx.prove, goal) is not None
 
     def reduce(self, term: Expr) -> Expr:
         """An equal term, as near to a closed form as it can be brought."""
@@ -135,7 +146,7 @@ class Evaluator:
             term = folded(term.with_args(tuple([self._reduce(ctx, arg) for arg in term.args])))
             if is_arithmetic(term):
                 return term
-        if isinstance(term, Call) and (step := self._ask(unfold_definition, ctx, term)):
+        if isinstance(term, Call) and (step := self._ask(ctx, unfold_definition, ctx, term)):
             self.effort.left -= 1
             if self.effort.left > 0 and term not in subterms(step.conclusion.rhs):
                 return self._reduce(ctx, self.instance.apply(step.conclusion.rhs))
@@ -156,7 +167,7 @@ class Evaluator:
     def _closed_form(self, ctx: Context, term: Expr) -> Expr:
         if self.effort.left <= 0:
             return term
-        theorem = self._ask(closed_form, ctx, term, lambda value: not has_outcome(value))
+        theorem = self._ask(ctx, closed_form, ctx, term, lambda value: not has_outcome(value))
         return theorem.conclusion.rhs if theorem else term
 
     def _aggregate(self, ctx: Context, whole: Aggregate) -> Expr:
@@ -233,6 +244,7 @@ class Evaluator:
         try:
             return sign_of(enclose(term))
         except Unsettled:
+            self.effort.left -= STEPS_FOR_A_QUADRATURE * _has_aggregate(term)  # failing is slower
             return None
 
     def truth(self, formula: Formula) -> bool | None:
@@ -251,7 +263,7 @@ class Evaluator:
             case Defined(term) as finite:
                 return self._proves(finite) or self._compares(term - 1 < term)
             case other:
-                return self.is_stated(other) or self._proves(other) or None
+                return self.is_stated(other) or self._proves(other, self._safest) or None
 
     def is_stated(self, formula: Formula) -> bool:
         """Whether a formula at the instance only repeats the instance's own description."""

@@ -43,7 +43,6 @@ from conserva.terms import (
 REFUTATION_STEPS = 12_000
 WITNESS_STEPS = 12_000
 DIFFERENCE_STEPS = 2_000
-ESTIMATE_STEPS = 1_000
 POINTS_FOR_A_SHAPE = 3
 FIRST_SHAPES = 7
 BLIND_GUESSES = 8
@@ -62,6 +61,7 @@ class Refuter:
     def __init__(self, result: Result) -> None:
         self.result = result
         self.agreements = 0  # instances at which the statement held, or seemed to
+        self._unevaluated = 0
         self.suspicion = ""  # where floating point disagrees with it
 
     def refuted(self, at_a_glance: bool = False) -> Result | None:
@@ -140,11 +140,11 @@ class Refuter:
         return None
 
     def _estimate(self, hunt: Hunt, evaluator: Evaluator, link: Relation) -> None:
-        if self.suspicion or self.agreements >= POINTS_FOR_A_SHAPE:
+        if self.suspicion or self.agreements >= POINTS_FOR_A_SHAPE or self._unevaluated > 1:
             return
         left, right = (approximate(evaluator.reduce(side)) for side in link.core.args)
         if left is None or right is None:
-            hunt.effort.left -= ESTIMATE_STEPS
+            self._unevaluated += 1
             return
         gap, slack = right[0] - left[0], 10 * (left[1] + right[1]) + 1e-9 * abs(left[0])
         op = link.core.op
