@@ -3,6 +3,8 @@ PYTHON ?= python3
 CONSERVA_HUNT ?= 15
 BIN := .venv/bin
 PYTEST := $(BIN)/python -m pytest --quiet --numprocesses auto --maxprocesses 8 --dist worksteal
+# An editable install is not compiled, and some environments keep Python from caching that.
+COMPILE := $(BIN)/python -m compileall -q src derivations
 
 .PHONY: report test lint hunt benchmark clean
 
@@ -22,6 +24,7 @@ hunt: .venv/installed-dev
 	CONSERVA_HUNT=$(CONSERVA_HUNT) $(PYTEST)
 
 benchmark: .venv/installed-dev
+	$(COMPILE)
 	$(BIN)/python benchmarks/run.py
 
 clean:
@@ -34,8 +37,10 @@ $(BIN)/pip:
 
 .venv/installed: pyproject.toml | $(BIN)/pip
 	$(BIN)/python -m pip install --quiet --disable-pip-version-check --editable .
+	$(COMPILE)
 	touch $@
 
 .venv/installed-dev: pyproject.toml | $(BIN)/pip
 	$(BIN)/python -m pip install --quiet --disable-pip-version-check --editable ".[dev]"
+	$(COMPILE)
 	touch $@ .venv/installed

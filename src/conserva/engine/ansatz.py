@@ -7,7 +7,7 @@ answer is sought as a polynomial in them over a likely denominator. The kernel c
 from __future__ import annotations
 
 from collections.abc import Sequence
-from functools import cache
+from functools import cache, reduce
 from itertools import product
 from typing import Any
 
@@ -85,7 +85,10 @@ def _eliminate(
     common = row[lead].gcd(pivot[lead])
     mine, theirs = pivot[lead] / common, row[lead] / common
     mixed = {n: mine * row.get(n, 0) - theirs * pivot.get(n, 0) for n in sorted({*row, *pivot})}
-    return {index: value for index, value in mixed.items() if not value.is_zero()}
+    mixed = {index: value for index, value in mixed.items() if not value.is_zero()}
+    # Without this the entries double in degree at each step.
+    content = reduce(lambda a, b: a if a.is_one() else a.gcd(b), mixed.values(), 0 * common)
+    return {index: value / content for index, value in mixed.items()}
 
 
 @cache

@@ -43,14 +43,16 @@ def atoms(term: Expr) -> tuple[Expr, ...]:
 
 @cache
 def _normal_atom(atom: Expr) -> Expr:
-    return atom.with_args(tuple(map(normal, atom.args)))
+    result = atom.with_args(tuple(map(normal, atom.args)))
+    return normal(result) if is_arithmetic(result) else result  # as with x^(2 − 1)
 
 
 class Field:
     """The rational functions of the atoms of some terms."""
 
     def __init__(self, terms: Sequence[Expr]) -> None:
-        found = {_normal_atom(atom): None for term in terms for atom in atoms(term)}
+        written = [_normal_atom(atom) for term in terms for atom in atoms(term)]
+        found = {atom: None for term in written for atom in atoms(term)}
         require(len(found) <= MAX_ATOMS, _TOO_LARGE)
         self.atoms = sorted(found, key=lambda atom: atom.digest)
         self.ring = fmpq_mpoly_ctx.get(("a", len(self.atoms)), "lex")
@@ -66,7 +68,7 @@ class Field:
 
     def _evaluate(self, term: Expr) -> tuple[Polynomial, Polynomial]:
         if not is_arithmetic(term):
-            return self._known[_normal_atom(term)]
+            return self.fraction(_normal_atom(term))
         if isinstance(term, Number):
             return self.ring.constant(fmpq(*term.value.as_integer_ratio())), self._one
         top, bottom = self.fraction(term.args[0])

@@ -7,6 +7,7 @@ from collections.abc import Iterator
 from conserva.engine.context import Context, Unproved, attempt
 from conserva.engine.equality import convert
 from conserva.engine.knowledge import Known
+from conserva.engine.matching import heads
 from conserva.engine.screening import has_counter_model
 from conserva.engine.tactics.facts import (
     Sign,
@@ -24,7 +25,7 @@ from conserva.engine.tactics.regrouping import is_sqrt
 from conserva.engine.tactics.signs import sign_theorem
 from conserva.kernel import Theorem, rules
 from conserva.kernel.rational import atoms
-from conserva.terms import FALSE, Connective, Expr, Formula, Relation
+from conserva.terms import FALSE, Call, Connective, Expr, Formula, Relation, Sum
 
 MAX_ATOMS = 14
 MAX_FACTS = 60
@@ -90,12 +91,21 @@ def _widening(ctx: Context, in_view: list[Expr], everything: bool) -> Iterator[l
     ]
     for _ in range(2):
         seen = set(in_view)
-        facts += [f for f in stated if everything or not seen.isdisjoint(atoms(f.gap))]
+        facts += [f for f in stated if everything or _bears_on(f, seen)]
         facts += _comparisons(ctx, _atoms_of(facts, in_view))
         in_view = _atoms_of(facts, in_view)[: 2 * MAX_ATOMS]
         wider = _about(ctx, in_view)
         yield [fact for fact in facts + wider if set(atoms(fact.gap)) <= set(in_view)]
         facts += wider
+
+
+def _bears_on(fact: Sign, seen: set[Expr]) -> bool:
+    """Whether it has one of the atoms, or a sum that one of them may be a term of."""
+    functions = {atom.label for atom in seen if isinstance(atom, Call) and atom.args}
+    return any(
+        atom in seen or (isinstance(atom, Sum) and not functions.isdisjoint(heads(atom)))
+        for atom in atoms(fact.gap)
+    )
 
 
 def _meanings(ctx: Context, in_view: list[Expr]) -> list[Theorem]:

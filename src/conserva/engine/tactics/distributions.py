@@ -55,6 +55,7 @@ from conserva.terms import (
     oo,
     reals,
     replace,
+    substitute,
     tail,
 )
 
@@ -325,6 +326,22 @@ def running_tail_moment(ctx: Context, whole: Integral) -> Theorem | None:
     gap = Mul(moment - law_by_parts.conclusion.rhs, Fraction(1, order + 1))
     note_defined(ctx, law_by_parts)
     return ctx.by(rules.rule_of_signs, Eq(whole, value), gap, (law_by_parts.conclusion,))
+
+
+@bounds(Integral)
+def truncated_moment_bound(ctx: Context, whole: Integral) -> Iterator[Theorem]:
+    """∫₀ˣ tᵏf + xᵏF̄(x) is at most E[Xᵏ]: the difference is k times ∫ tᵏ⁻¹F̄ beyond x."""
+    if whole.lo is not ZERO or whole.hi is oo or not plainly(ctx, whole.hi >= 0):
+        return
+    _, t = inside(ctx, whole)
+    for known in known_of_kind(ctx, HasDensity):
+        for atom in atoms(whole.at(t)) if _is_general(known.statement) else ():
+            binding = known.matching(known.statement.at(t), atom)
+            order = order_of(normal(whole.over(t, whole.at(t) / atom).args[0]))
+            if binding is not None and order:
+                law = substitute(known.statement.law, binding)
+                beyond = Integral(t ** (order - 1) * tail(law, t), (t, whole.hi, oo))
+                yield ctx.by(rules.positivity, beyond, False)
 
 
 @bounds(Integral)

@@ -29,6 +29,7 @@ from conserva.engine.tactics.signs import NEGATIVE, POSITIVE, plainly, signs_of
 from conserva.kernel import Theorem, discharge, generalize, rules
 from conserva.kernel.rational import normal, power
 from conserva.terms import (
+    ENGINE_MARK,
     ONE,
     ZERO,
     Abs,
@@ -255,7 +256,7 @@ def _root(ctx: Context, radicand: Expr) -> Theorem | None:
     size = _positive_factors(ctx, Number(max(constant, -constant))) or []
     outside = [(base, count // 2) for base, count in (*size, *factors) if count // 2]
     if not outside and radicand is not ONE:
-        return None
+        return _root_of_a_product(ctx, radicand)
     square = monomial_term(outside)
     rest = normal(radicand / square**2)
     law = for_all([a, b], b >= 0, Eq(sqrt(a**2 * b), Abs(a) * sqrt(b)))
@@ -264,6 +265,17 @@ def _root(ctx: Context, radicand: Expr) -> Theorem | None:
     theorem = lemma(law, without=["general_power"])
     values = (square,) if rest is ONE else (square, rest)
     return _rewritten(ctx, ctx.apply(theorem, *values), sqrt(radicand))
+
+
+def _root_of_a_product(ctx: Context, radicand: Expr) -> Theorem | None:
+    """√(b·x) = √b·√x under a binder, so that the constant can come out."""
+    constant, factors = factorization(radicand)
+    moving = [pair for pair in factors if any(v.name.startswith(ENGINE_MARK) for v in pair[0].free)]
+    fixed = monomial_term([pair for pair in factors if pair not in moving], constant)
+    if not moving or fixed is ONE or not plainly(ctx, fixed > 0, monomial_term(moving) > 0):
+        return None
+    split = ctx.table("power_product", fixed, monomial_term(moving), Fraction(1, 2))
+    return _rewritten(ctx, split, sqrt(radicand))
 
 
 @defines(Pow)

@@ -2,11 +2,15 @@
 
 from __future__ import annotations
 
+from collections.abc import Iterable
+from itertools import permutations
+
 from conserva.engine.ansatz import antiderivative
 from conserva.engine.context import Context, attempt
 from conserva.engine.equality import known_of_kind
-from conserva.engine.polynomials import as_fraction, on, separate, terms_of
+from conserva.engine.polynomials import as_fraction, on, replace_atoms, separate, terms_of
 from conserva.engine.tactics.convergence import is_density, is_tail
+from conserva.engine.tactics.regrouping import is_exp
 from conserva.engine.tactics.signs import NEGATIVE, POSITIVE, plainly, signs_of
 from conserva.kernel.differentiation import differentiate
 from conserva.kernel.rational import atoms, normal
@@ -20,8 +24,10 @@ from conserva.terms import (
     HasDensity,
     Integral,
     Limit,
+    Number,
     Var,
     atan,
+    is_integer,
     log,
     sqrt,
     substitute,
@@ -63,7 +69,26 @@ def find_primitive(inner: Context, integrand: Expr, x: Var, moments: bool = True
     }
     if any(atom in passive and atom not in reachable for atom in atoms(integrand)):
         return None
-    return antiderivative(integrand, tuple(slopes.items()), tuple(passive), tuple(extras))
+    powers = _as_powers([atom for atom in slopes if is_exp(atom)])
+    slopes = {atom: rate for atom, rate in slopes.items() if atom not in powers}
+
+    def related(pairs: Iterable[tuple[Expr, Expr]]) -> tuple[tuple[Expr, Expr], ...]:
+        return tuple((term, normal(replace_atoms(rate, powers))) for term, rate in pairs)
+
+    integrand = normal(replace_atoms(integrand, powers))
+    return antiderivative(integrand, related(slopes.items()), tuple(passive), related(extras))
+
+
+def _as_powers(exponentials: list[Expr]) -> dict[Expr, Expr]:
+    """The normal form has exp(2a) as an atom of its own, but the ansatz must know it is exp(a)²."""
+    powers: dict[Expr, Expr] = {}
+    for base, other in permutations(exponentials, 2):
+        ratio = normal(other.args[0] / base.args[0])
+        if isinstance(ratio, Number) and is_integer(ratio) and ratio.value > 1:
+            powers.setdefault(other, base**ratio)
+    for _ in powers:
+        powers = {atom: replace_atoms(power, powers) for atom, power in powers.items()}
+    return powers
 
 
 def _is_passive(inner: Context, atom: Expr, x: Var, integrand: Expr) -> bool:

@@ -40,7 +40,5 @@ def ciw_speed(name: str, jobs: int = 30_000) -> float:
     return jobs / (process_time() - began)
 
 
-if __name__ == "__main__":
-    for discipline in CIW_OPTIONS:
-        ours, theirs = our_speed(discipline), ciw_speed(discipline)
-        print(f"{discipline:<10}{ours:>12,.0f}{theirs:>10,.0f}{ours / theirs:>6.0f} times")
+def speed_ratios() -> dict[str, float]:
+    return {name: our_speed(name) / ciw_speed(name) for name in CIW_OPTIONS}
