@@ -25,6 +25,7 @@ from conserva.kernel.definedness import defined
 from conserva.kernel.rational import atoms, is_arithmetic, normal
 from conserva.queueing.model import Queue
 from conserva.terms import (
+    ENGINE_MARK,
     NEGATED,
     TRUE,
     ZERO,
@@ -179,7 +180,7 @@ class Evaluator:
         reduced = self._within(ctx, whole)
         if has_outcome(reduced) or not needs_quadrature(reduced.args[0]):
             value = self._closed_form(ctx, reduced)
-            if not _has_aggregate(value):
+            if not _has_aggregate(value) or (_is_nested(reduced) and not _is_nested(value)):
                 return value
         elif isinstance(reduced, Integral) and reduced.args[0].free and reduced.hi is not oo:
             return self._rearranged(ctx, reduced)
@@ -297,6 +298,12 @@ class Evaluator:
 
 def _has_aggregate(term: Expr) -> bool:
     return any(isinstance(part, Aggregate) for part in subterms(term))
+
+
+def _is_nested(term: Expr) -> bool:
+    """Whether an integrand in it mentions the variable of an integral further out."""
+    bodies = (part.args[0] for part in subterms(term) if isinstance(part, Aggregate))
+    return any(v.name.startswith(ENGINE_MARK) for body in bodies for v in body.free)
 
 
 def _differentiates_an_integral(term: Term) -> bool:

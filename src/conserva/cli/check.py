@@ -79,15 +79,11 @@ def _protect(files: tuple[str, ...], certificate: str | None) -> None:
 
 def _present(as_json: bool, is_link: bool, certify: bool, result: Result) -> tuple[Entry, str]:
     """The result as it is printed, and its own certificate if that is wanted."""
-    from conserva.cli.output import entry, field
+    from conserva.cli.output import entry
 
     shown = entry(result, as_json)
-    if as_json and result.remark:
-        shown.content["remark"] = result.remark
-    elif not as_json and is_link and (result.verdict == "proved" or result.statement is None):
+    if not as_json and is_link and (result.verdict == "proved" or result.statement is None):
         shown = replace(shown, content=_one_line(result))
-    elif not as_json and result.remark:
-        shown = replace(shown, content=f"{shown.content}{field('remark', [result.remark])[0]}\n")
     if not certify or result.theorem is None:
         return shown, ""
     from conserva.kernel.certificate import dump

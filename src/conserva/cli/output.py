@@ -14,7 +14,7 @@ from typing import Any
 import click
 
 from conserva.records import Example, Hypothesis, Result
-from conserva.terms import Term
+from conserva.terms import HasDensity, Number, Relation, Term, subterms
 from conserva.terms.text import to_text
 
 FORMAT = 1
@@ -113,6 +113,7 @@ def to_json(result: Result) -> dict[str, Any]:
         "sides": [example.lhs, example.rhs] if example and example.lhs else None,
         "correction": result.correction or None,
         "explanation": result.explanation or None,
+        "remark": _warning(result) or None,
         "value": result.value,
         "error": result.error,
         "file": _user_file(result) or None,
@@ -149,15 +150,21 @@ def heading(result: Result) -> str:
 def describe(result: Result) -> str:
     """The verdict with all that a reader needs to judge it."""
     rows = [*statement_rows(result), *finding_rows(result)]
-    return "\n".join([heading(result), *rows])
+    return "\n".join([heading(result), *rows, *field("remark", _warning(result).splitlines())])
+
+
+def _warning(result: Result) -> str:
+    """A claim's remark warns of something; a derivation's is its docstring, which `show` prints."""
+    return "" if result.file.endswith(".py") else result.remark
 
 
 def statement_rows(result: Result) -> list[str]:
     say = printer(result)
+    hypotheses = [each for each in result.hypotheses if not _goes_without_saying(each)]
     return [
         *field("statement", [] if result.statement is None else [say(result.statement)]),
         *field("discipline", [] if result.discipline is None else [to_text(result.discipline)]),
-        *field("hypotheses", [hypothesis_text(each, say) for each in result.hypotheses]),
+        *field("hypotheses", [hypothesis_text(each, say) for each in hypotheses]),
     ]
 
 
@@ -183,9 +190,20 @@ def field(label: str, lines: Iterable[str]) -> list[str]:
 
 
 def hypothesis_text(hypothesis: Hypothesis, say: Callable[[Term], str]) -> str:
-    notes = [hypothesis.words, "added to the source's" if hypothesis.added else ""]
-    said = "; ".join(filter(None, notes))
-    return say(hypothesis.formula) + (f"   ({said})" if said else "")
+    """A service law is said in words alone; its density, written out, would tell no one more."""
+    is_law = any(isinstance(part, HasDensity) for part in subterms(hypothesis.formula))
+    text, *notes = filter(
+        None, ["" if is_law and hypothesis.words else say(hypothesis.formula), hypothesis.words]
+    )
+    notes += ["added to the source's"] * hypothesis.added
+    return text + (f"   ({'; '.join(notes)})" if notes else "")
+
+
+def _goes_without_saying(hypothesis: Hypothesis) -> bool:
+    """Such as 4 > 0, of a law's parameter. A false one is refused before anything is printed."""
+    return all(isinstance(side, Number) for side in hypothesis.formula.args) and isinstance(
+        hypothesis.formula, Relation
+    )
 
 
 def values_text(example: Example) -> str:
