@@ -2,6 +2,7 @@ from fractions import Fraction
 
 import pytest
 
+import conserva
 from conserva.errors import ConservaError
 from conserva.queueing.disciplines import DISCIPLINES, Quantity
 from conserva.queueing.model import Queue
@@ -87,3 +88,12 @@ def test_a_law_does_not_capture_a_parameter_named_x():
 def test_erlang_needs_whole_phases(phases):
     with pytest.raises(ConservaError, match="whole number"):
         SERVICE_LAWS["Erlang"].hypotheses(Queue(1)[1], phases, 1)
+
+
+@pytest.mark.parametrize(
+    ("term", "draws_on_bias"), [("T[1](1)", False), ("Limit(T[1](x) - x/(1 - rho), x, oo)", True)]
+)
+def test_the_bias_of_dps_is_drawn_on_only_for_a_limit(term, draws_on_bias):
+    text = f"queue M/G/1, 2 classes\ndiscipline DPS(1, 1)\nclaim {term} = {term}"
+    (result,) = conserva.check(text)
+    assert ("dps.bias" in result.lemmas) == draws_on_bias

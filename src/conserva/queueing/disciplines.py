@@ -73,11 +73,15 @@ class Quantity:
 
 @dataclass(frozen=True)
 class Knowledge:
-    """A quantity's term, the further hypotheses that it needs, and the lemmas that give it."""
+    """A quantity's term, the further hypotheses that it needs, and the lemmas that give it.
+
+    `asymptotes` are lemmas that help only where a limit is taken.
+    """
 
     term: Expr
     hypotheses: tuple[Hypothesis, ...]
     lemmas: tuple[Fact | str, ...]
+    asymptotes: tuple[Fact | str, ...] = ()
 
 
 @dataclass(frozen=True)
@@ -86,12 +90,14 @@ class Source:
 
     `lemmas` are ids: of a library result, of a fact, or of a fact's clause as `fact.ps:form`.
     `moments` is the highest moment of the service time that must be finite.
+    `asymptotes` are further ids, for a claim with a limit in it.
     """
 
     lemmas: tuple[str, ...]
     moments: int = 2
     exponential: bool = False
     single_class: bool = False
+    asymptotes: tuple[str, ...] = ()
 
 
 @dataclass(frozen=True)
@@ -173,6 +179,7 @@ class Discipline:
             quantity.term(q),
             (q.finite_moment(moments),) if moments > 2 and not exponential else (),
             tuple(map(_lemma, names)),
+            tuple(_lemma(name) for source in sources for name in source.asymptotes),
         )
 
 
@@ -236,6 +243,9 @@ _DELTA = _one("gupta.delta_moments", exponential=True)
 _BUSY_PERIOD_2 = ("fact.plcfs:moment_2", "beyond.takacs.busy_2", "fact.plcfs:form")
 _BUSY_PERIOD_3 = ("fact.plcfs:moment_3", "beyond.takacs.busy_3")
 _LRPT = ("gupta.lrpt_conditional", "fact.lrpt:conditioning")
+_DPS_RESPONSE = Source(
+    ("fact.dps_equations:response", "dps.conservation"), asymptotes=("dps.bias",)
+)
 
 
 def _blind(
@@ -359,7 +369,7 @@ _DISCIPLINES = (
         symbols.DPS,
         "fact.dps_equations:kind",
         {
-            **_means("fact.dps_equations:response", "dps.conservation", "dps.bias"),
+            **dict.fromkeys(("T(u,x)", "T(x)"), (_DPS_RESPONSE,)),
             "E[T]": (Source(("fact.dps_exponential:means",), exponential=True),),
         },
         parameters=("g1", "…"),

@@ -26,6 +26,7 @@ from conserva.terms import (
     Expr,
     Formula,
     HasDensity,
+    Limit,
     Mul,
     Named,
     Number,
@@ -166,12 +167,13 @@ class Setting:
         q = self.queue
         found = Background([*q.stable()], [])
         found.hypotheses.extend([q.poisson()] * self.poisson + [q.exponential()] * self.exponential)
+        has_limit = any(isinstance(part, Limit) for term in terms for part in subterms(term))
         try:
             for index, service in self.services.items():
                 found.hypotheses.extend(self._service_hypotheses(index, service))
             self._add_policy(found, self.policy)
             for part in _shown_parts(terms):
-                self._add_needs(found, part)
+                self._add_needs(found, part, has_limit)
         except ConservaError as error:
             raise NoMeaning(str(error)) from None
         return found
@@ -201,7 +203,7 @@ class Setting:
         )
         found.lemmas.extend(discipline.lemmas)
 
-    def _add_needs(self, found: Background, part: Term) -> None:
+    def _add_needs(self, found: Background, part: Term, has_limit: bool) -> None:
         if isinstance(part, Stieltjes):
             found.hypotheses.extend(self._finite_moment(part))
         if isinstance(part, Sum):
@@ -225,7 +227,7 @@ class Setting:
             order = (is_moment and constant_value(by_role["a"])) or 1
             if known := self.knowledge(by_role["d"], kind, int(order)):
                 found.hypotheses.extend(known.hypotheses)
-                found.lemmas.extend(known.lemmas)
+                found.lemmas.extend(known.lemmas + known.asymptotes * has_limit)
 
     def _class_range(self, index: Expr) -> Iterator[Hypothesis]:
         self.check_class(index)
