@@ -3,12 +3,13 @@ from itertools import product
 import pytest
 import sympy
 
+from conserva.kernel.rational import normal
 from conserva.queueing import symbols
 from conserva.queueing.facts import FACTS, dps
 from conserva.queueing.facts.common import moment_from, s
 from conserva.queueing.model import Queue
 from conserva.records import parameters
-from conserva.terms import Eq, Var, subterms
+from conserva.terms import ZERO, Eq, Var, subterms
 
 CLAUSES = {f"{f.id}:{clause.name}": clause for f in FACTS.values() for clause in f.clauses}
 
@@ -57,3 +58,18 @@ def test_signed_derivatives_of_a_transform_give_its_moments(order):
 def test_the_dps_kernel_does_not_capture_a_class_index():
     j = Var("j", integer=True)
     assert j in dps.Psi(dps.q[j].g).core.free
+
+
+def test_the_levels_of_one_class_follow_the_formula_for_classes():
+    c, (p, y) = Queue(1)[1], (Var("p"), Var("y"))
+    second, third = c.lam * c.moment(2), c.lam * c.moment(3)
+
+    def level(above, through):
+        a, b = 1 - above * c.rho, 1 - through * c.rho
+        squares = through / (2 * a**2 * b**2) + above / (2 * a**3 * b)
+        return third / (3 * a**2 * b) + second**2 * squares
+
+    two_level = CLAUSES["fact.priority_second_moments:two_level"].statement.rhs
+    continuum = CLAUSES["fact.priority_second_moments:continuum"].statement.rhs
+    assert normal((two_level - p * level(0, p) - (1 - p) * level(p, 1)).core) is ZERO
+    assert normal((continuum.at(y) - level(y, y)).core) is ZERO

@@ -25,7 +25,7 @@ from conserva.queueing.references import (
 )
 from conserva.queueing.symbols import FCFS, LCFS, RAP, RI, ROS, Delta, Impolite, unfairness
 from conserva.records import Clause, Fact
-from conserva.terms import And, Eq, Expr, Formula, Var, for_all, reals, sqrt, total
+from conserva.terms import And, Eq, Expr, Formula, Var, define, for_all, reals, sqrt, total
 
 p, delta = reals("p delta")
 n = Var("n", integer=True)
@@ -96,8 +96,14 @@ impolite = Fact(
 
 _delta = c.under(Delta(delta))
 _delta_queue = (*exponential_queue(q), probability(delta))
-_rates = mu + lam - delta * lam + s
-_alpha = 2 * lam / (_rates + sqrt(_rates**2 - 4 * lam * mu * (1 - delta)))
+
+
+def _root(at: Expr) -> Expr:
+    rates = mu + lam - delta * lam + at
+    return 2 * lam / (rates + sqrt(rates**2 - 4 * lam * mu * (1 - delta)))
+
+
+_alpha = define("alpha", "a", _root, meaning="the root in the transform under the δ discipline")(s)
 
 delta_transform = Fact(
     "fact.delta_transform",
@@ -119,8 +125,8 @@ delta_transform = Fact(
         blind_kind(q.under(Delta(delta)), probability(delta)),
     ),
     "The server takes the first waiting job with probability δ, and else the last. The source has "
-    "the characteristic function; here it is a Laplace transform, and the root is moved below the "
-    "line, so that the formula also holds at δ = 1.",
+    "the characteristic function; here it is a Laplace transform, and the square root is moved "
+    "below the line, so that the formula also holds at δ = 1.",
 )
 
 ros = Fact(

@@ -61,7 +61,7 @@ truncated_share = function(
     "",
     tex=r"\theta",
     text="theta_L",
-    meaning="E[min(A, L)]/E[A], A an interarrival time",
+    meaning="E[min(Y, L)]/E[Y], Y an interarrival time",
 )()
 
 

@@ -74,37 +74,25 @@ tagged_job = Fact(
 )
 
 
-def _second_moment(
-    loads: tuple[Expr, Expr], seconds: tuple[Expr, Expr], second: Expr, third: Expr
-) -> Expr:
-    """E[W²] at one level of priority.
-
-    `loads` and `seconds` are Σ ρ and Σ λE[X²], above the level and then down to it; `second` and
-    `third` are Σ λE[X²] and Σ λE[X³] over all jobs.
-    """
-    above, through = 1 - loads[0], 1 - loads[1]
-    return (
-        third / (3 * above**2 * through)
-        + seconds[1] * second / (2 * above**2 * through**2)
-        + seconds[0] * second / (2 * above**3 * through)
-    )
-
-
 def class_second_moment(k: Expr) -> Expr:
     """Kesten and Runnenburg's E[W²] for class k."""
-    seconds = moment_rate(2, k - 1), moment_rate(2, k)
-    return _second_moment(
-        (sigma(k - 1), sigma(k)), seconds, moment_rate(2, q.M), moment_rate(3, q.M)
+    above, through, second = 1 - sigma(k - 1), 1 - sigma(k), moment_rate(2, q.M)
+    return (
+        moment_rate(3, q.M) / (3 * above**2 * through)
+        + moment_rate(2, k) * second / (2 * above**2 * through**2)
+        + moment_rate(2, k - 1) * second / (2 * above**3 * through)
     )
 
 
-def level_second_moment(above: Operand, through: Operand) -> Expr:
-    """The same when one class is split at random: these shares lie above and down to the level."""
-    c = single[1]
-    second, third = c.lam * c.moment(2), c.lam * c.moment(3)
-    loads = above * c.rho, through * c.rho
-    return _second_moment(loads, (above * second, through * second), second, third)
-
+# The same formula where one class is split at random: in two, or at each level y.
+_lam, _rho, _m2, _m3 = single[1].lam, single[1].rho, single[1].moment(2), single[1].moment(3)
+_high = _lam * _m3 / (3 * (1 - p * _rho)) + p * _lam**2 * _m2**2 / (2 * (1 - p * _rho) ** 2)
+_low = (
+    _lam * _m3 / (3 * (1 - p * _rho) ** 2 * (1 - _rho))
+    + _lam**2 * _m2**2 / (2 * (1 - p * _rho) ** 2 * (1 - _rho) ** 2)
+    + p * _lam**2 * _m2**2 / (2 * (1 - p * _rho) ** 3 * (1 - _rho))
+)
+_level = _lam * _m3 / (3 * (1 - _rho * y) ** 3) + _lam**2 * _m2**2 * y / (1 - _rho * y) ** 4
 
 priority_second_moments = Fact(
     "fact.priority_second_moments",
@@ -119,15 +107,12 @@ priority_second_moments = Fact(
         Clause(
             "two_level",
             (*poisson_queue(single, 3), probability(p)),
-            Eq(
-                single.under(TwoLevel(p))[1].W(2),
-                p * level_second_moment(0, p) + (1 - p) * level_second_moment(p, 1),
-            ),
+            Eq(single.under(TwoLevel(p))[1].W(2), p * _high + (1 - p) * _low),
         ),
         Clause(
             "continuum",
             poisson_queue(single, 3),
-            Eq(single.under(RAP)[1].W(2), Integral(level_second_moment(y, y), (y, 0, 1))),
+            Eq(single.under(RAP)[1].W(2), Integral(_level, (y, 0, 1))),
         ),
         blind_kind(single.under(TwoLevel(p)), probability(p), name="two_level_kind"),
     ),
