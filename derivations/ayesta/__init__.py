@@ -20,6 +20,7 @@ PAPER = Paper(
         Section("What anticipation gains", anticipation),
         Section("Errata", errata),
     ),
+    symbols=(("W", r"\bar V#s^{#1}"),),
     figures="figures",
     order=1,
 )

@@ -71,11 +71,11 @@ def srpt_monotone(proof: Proof) -> Statement:
         tex=r"\rho(#1)",
         meaning="load of the jobs up to size x",
     )
-    ahead = c.lam * Integral(t * c.Fbar(t), (t, 0, x))
-    slope = 1 / (1 - load(x)) - 1 / (1 - load(x - u))
-    slope += (
-        c.lam * x * c.Fbar(x) / (1 - load(x)) ** 2
-        + 2 * c.lam * x * c.f(x) * ahead / (1 - load(x)) ** 3
+    slope = (
+        1 / (1 - load(x))
+        - 1 / (1 - load(x - u))
+        + c.lam * x * c.Fbar(x) / (1 - load(x)) ** 2
+        + 2 * c.lam**2 * x * c.f(x) * Integral(t * c.Fbar(t), (t, 0, x)) / (1 - load(x)) ** 3
     )
     proof.have(1 / (1 - load(x - u)) <= 1 / (1 - load(x)), "the load grows with the size")
     return proof.calc(c.under(SRPT).dT_dx(u, x)).eq(slope, by=srpt["form"]).ge(0)

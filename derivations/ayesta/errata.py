@@ -23,7 +23,8 @@ r, x = reals("r x")
 @erratum("ayesta.odonovan.printed", "O'Donovan's law", AYESTA_2005.at("§5.1"), "ayesta.odonovan")
 def odonovan_printed(proof: Proof) -> Statement:
     """The minus sign of the change of variable is lost. Proposition 2 of the report, and the
-    article, have the law right.
+    article, have the law right. The source's ∂ᵣ is a Stieltjes differential; its atom at r = x is
+    written out here, as the term with the limit.
     """
     proof.assume(*q.stable(), q.work_conserving(), q.smooth_in_size(), smooth_in_service)
     inner = Integral(r * Derivative(c.T(x - r, x), r), (r, 0, x))

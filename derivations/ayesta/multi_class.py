@@ -44,11 +44,11 @@ def coffman_mitrani(proof: Proof) -> Statement:
 
 @result("ayesta.schrage", "Schrage's law", AYESTA_2007.at("§5.2.2"))
 def schrage(proof: Proof) -> Statement:
-    """Proposition 4 of the 2005 report asks only for a non-preemptive discipline. A wait that
-    does not depend on the job's size also needs a non-anticipating one, as the article says.
+    """The second sum weighs the mean wait of each class by its load. Proposition 4 of the 2005
+    report asks only for a non-preemptive discipline, which is too weak: a wait that does not
+    depend on the job's size also needs a non-anticipating one, as the article says.
     """
-    proof.assume(*q.stable(), q.work_conserving(), q.non_preemptive())
-    proof.assume(q.non_anticipating(), added=True)
+    proof.assume(*q.stable(), q.work_conserving(), q.non_preemptive(), q.non_anticipating())
     (
         proof.calc(q.U)
         .eq(q.total(lambda c: c.lam * Integral(c.Fbar(x) * c.T(x), (x, 0, oo))), by=corollary1)

@@ -21,6 +21,7 @@ from conserva.derive import (
     reals,
     result,
     squeezed,
+    using,
 )
 from conserva.queueing.facts.conservation import (
     burden,
@@ -36,6 +37,7 @@ t, u, x, y = reals("t u x y")
 q = Queue()
 c = q[j]
 is_a_class = among(1, j, q.M)
+tail_term = Limit(x**2 * c.Fbar(x), x, oo)
 
 
 def work_by_size(c: JobClass, size: Expr = x) -> Expr:
@@ -83,7 +85,7 @@ def second_moment_tail(proof: Proof) -> Statement:
     beyond = c.dF(t**2, (t, x, oo))
     with proof.given(x, x > 0):
         proof.calc(x**2 * c.Fbar(x)).eq(c.dF(x**2, (t, x, oo))).le(beyond, "t > x")
-    vanishes = Eq(Limit(x**2 * c.Fbar(x), x, oo), 0)
+    vanishes = Eq(tail_term, 0)
     proof.have(vanishes, "squeezed, as E[X²] is finite", by=squeezed(x, 0, beyond))
     tail_form = 2 * Integral(x * c.Fbar(x), (x, 0, oo))
     proof.calc(E(c.X**2)).eq(tail_form, "by parts", by=parts)
@@ -95,15 +97,21 @@ def boundary_term(proof: Proof) -> Statement:
     """A response time grows at most linearly in the size, and the tail falls faster than 1/x²."""
     proof.assume(*q.stable(), q.work_conserving(), is_a_class)
     proof.use(attained_service, busy_period_bound["constants"])
-    bound = c.Fbar(x) * x * busy_period_line(x)
+    bound = x * c.Fbar(x) * busy_period_line(x)
     with proof.given(x, x > 0):
         (
             proof.calc(c.Fbar(x) * work_by_size(c))
-            .le(c.Fbar(x) * x * c.T(x), by=attained_service)
+            .le(x * c.Fbar(x) * c.T(x), by=attained_service)
             .le(bound, by=busy_period_bound["bound"])
         )
+    vanishes = proof.have(Eq(tail_term, 0), by=second_moment_tail, show=False)
+    (
+        proof.calc(Limit(bound, x, oo))
+        .eq(tail_term * Limit(busy_period_line(x) / x, x, oo))
+        .eq(0, by=[second_moment_tail, using(vanishes)])
+    )
     return proof.calc(Limit(c.Fbar(x) * work_by_size(c), x, oo)).eq(
-        0, "squeezed", by=[squeezed(x, 0, bound), second_moment_tail]
+        0, "squeezed", by=squeezed(x, 0, bound)
     )
 
 

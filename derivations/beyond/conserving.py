@@ -55,7 +55,7 @@ def ps_conserves(proof: Proof) -> Statement:
     return (
         proof.calc(unifying_sum(q))
         .eq(
-            q.total(lambda c: c.lam * Integral(c.Fbar(x) * x / (1 - q.rho), (x, 0, oo))),
+            q.total(lambda c: c.lam * Integral(x * c.Fbar(x) / (1 - q.rho), (x, 0, oo))),
             by=ps["form"],
         )
         .eq(
@@ -101,7 +101,7 @@ def srpt_conserves(proof: Proof) -> Statement:
     proof.assume(*q.stable(), q.poisson(), q.continuous_density())
     spare = 1 - load(x)
     wait = cut_residual(x) / spare**2
-    primitive = c.lam * c.Fbar(x) * x * wait + cut_residual(x) / spare
+    primitive = c.lam * x * c.Fbar(x) * wait + cut_residual(x) / spare
     return integrate(proof, SRPT, srpt["form"], x / spare + Derivative(x * wait, x), primitive)
 
 

@@ -1,5 +1,6 @@
 """The moments of the FCFS wait and of the busy period, by differentiating their transforms."""
 
+from fractions import Fraction
 from math import comb
 
 from conserva.derive import (
@@ -71,8 +72,10 @@ def signed_slope(transform: Expr, order: int) -> Expr:
     return -slope if order % 2 else slope
 
 
-def binomial_term(n: int, k: int, term: Expr) -> Expr:
-    return comb(n, k) * term if 0 < k < n else term
+def multiple(coefficient: Fraction | int, term: Expr) -> Expr:
+    """The product as it is written by hand, without a factor or a divisor of 1."""
+    above = term if coefficient.numerator == 1 else coefficient.numerator * term
+    return above if coefficient.denominator == 1 else above / coefficient.denominator
 
 
 def assume_moments(proof: Proof, order: int) -> None:
@@ -106,11 +109,15 @@ def wait_moment(n: int, *earlier: Derivation) -> Derivation:
             proof.have(Eq(moment_from(W, k), c.W(k)), by=pk_transform[f"moment_{k}"], show=False)
         of_the_tail = Eq(moment_from(G, n), c.moment(n + 1) / (n + 1))
         proof.have(of_the_tail, "by l'Hôpital's rule")
-        products = (signed_slope(G, k) * signed_slope(W, n - k) for k in range(n + 1))
-        slope = lam * total(binomial_term(n, k, term) for k, term in enumerate(products))
+        slope = total(
+            multiple((-1) ** n * comb(n, k), lam) * derivative(G, k) * derivative(W, n - k)
+            for k in range(n + 1)
+        )
         implicitly = inserting(proof.have(wait_identity, show=False))
         proof.have(for_all(s, s > 0, Eq(signed_slope(W, n), slope)), by=implicitly, show=False)
-        lower = [comb(n, k) * c.moment(k + 1) / (k + 1) * c.W(n - k) for k in range(1, n)]
+        lower = [
+            multiple(Fraction(comb(n, k), k + 1), c.moment(k + 1)) * c.W(n - k) for k in range(1, n)
+        ]
         (
             proof.calc(c.W(n))
             .eq(moment_from(W, n), by=pk_transform[f"moment_{n}"])

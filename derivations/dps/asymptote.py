@@ -74,7 +74,7 @@ def integrate_convolution(proof: Proof, unknown: Unknown) -> Theorem:
     )
 
 
-@result("dps.a_integral", "The integral of a", AVRACHENKOV.at("(13), (14)"))
+@result("dps.a_integral", "The integral of a(t)", AVRACHENKOV.at("(13), (14)"))
 def a_integral(proof: Proof) -> Statement:
     """The distance of a from its limit solves a renewal equation of its own."""
     proof.assume(*SECOND_MOMENTS)
@@ -114,7 +114,7 @@ def found_by_class(proof: Proof) -> Statement:
     speed = c.g * a(u) + b(u)
     return (
         proof.calc(c.lam * area(c.T(x) * c.Fbar(x), x))
-        .eq(area(c.T(c.g * s) * psi(j, s), s), "put x = g s")
+        .eq(area(c.T(c.g * s) * psi(j, s), s), "put x = gⱼs")
         .eq(area(Integral(speed * psi(j, s), (u, 0, s)), s), by=dps_equations["response"])
         .eq(area(Integral(speed * psi(j, s), (s, u, oo)), u), "Tonelli", by=fubini)
         .eq(area(area(speed * psi(j, t + u)), u), "put s = t + u")
@@ -122,7 +122,7 @@ def found_by_class(proof: Proof) -> Statement:
     )
 
 
-@result("dps.b_integral", "The integral of b", AVRACHENKOV.at("(16)"))
+@result("dps.b_integral", "The integral of b(t)", AVRACHENKOV.at("(16)"))
 def b_integral(proof: Proof) -> Statement:
     """Integrating equation (3) leaves the sum that the conservation law fixes."""
     proof.assume(*SECOND_MOMENTS)

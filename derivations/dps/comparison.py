@@ -78,7 +78,7 @@ condition1 = (
 
 @result("dps.single_class", "A single class", AVRACHENKOV.at("(4)"))
 def single_class(proof: Proof) -> Statement:
-    """Equation (4) then gives the response time of PS. So Condition 1 holds, with n = 1."""
+    """With one class, (4) gives the response time of PS. So Condition 1 holds, with n = 1."""
     q = Queue(1, DPS)
     c = q[1]
     proof.assume(*exponential_queue(q), q.positive_weights())
@@ -119,8 +119,8 @@ def work_moved(proof: Proof) -> Statement:
     proof.assume(*q.stable(), q.positive_weights())
     proof.use(dps_equations["kind"], ps["kind"])
     laws = [at(work_conservation, pi=discipline) for discipline in (DPS, PS)]
-    proof.calc(net_change).eq(q.U - q.U, by=laws)
-    return Eq(net_change, 0)
+    under_dps, under_ps = (each.total(lambda c: c.U, k) for each in (q, q.under(PS)))
+    return proof.calc(net_change).eq(under_dps - under_ps, by=laws).eq(0, by=laws)
 
 
 @result("dps.lemma2", "Where the work moves", AVRACHENKOV.at("Lemma 2, (19)"))
@@ -146,7 +146,7 @@ def lemma2(proof: Proof) -> Statement:
 
 @result("dps.mean_gap", "The gap in terms of work", AVRACHENKOV.at("(18)"))
 def mean_gap(proof: Proof) -> Statement:
-    """With exponential service the work of a class is ρ times its mean response time."""
+    """With exponential service the work of a class is its load times its mean response time."""
     proof.assume(*EXPONENTIAL)
     proof.use(dps_equations["kind"], ps["kind"], burden["non_negative"])
     with proof.given(k, among(1, k, q.M)):
@@ -188,17 +188,17 @@ equal_rates = q.each(lambda c: Eq(c.mu, q[1].mu))
 
 @result("dps.equal_means", "Classes of one mean size", AVRACHENKOV.at("after Theorem 4"))
 def equal_means(proof: Proof) -> Statement:
-    """Then the weights cannot change the overall mean, with or without Condition 1."""
+    """The weights cannot change the overall mean, with or without Condition 1."""
     (mu,) = reals("mu")
     proof.assume(*EXPONENTIAL, q.each(lambda c: Eq(c.mu, mu)))
-    (proof.calc(q.lam * gap).eq(mu * net_change, by=mean_gap).eq(0, by=work_moved))
+    proof.calc(q.lam * gap).eq(mu * net_change, by=mean_gap).eq(0, by=work_moved)
     return Eq(dps_mean, ps_mean)
 
 
 @result("dps.theorem5", "Favouring long jobs harms", AVRACHENKOV.at("Theorem 5"))
 def theorem5(proof: Proof) -> Statement:
-    """The classes that gain are now those of the longest jobs. Again the weights enter only
-    through Condition 1.
+    """The classes that gain are now those of the longest jobs. Condition 1 is again all
+    that is asked of the weights.
     """
     proof.assume(*EXPONENTIAL, each_pair(q[i].mu <= q[j].mu))
     assume_condition1(proof)

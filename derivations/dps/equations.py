@@ -50,7 +50,7 @@ from conserva.queueing.facts.dps import (
 )
 from conserva.queueing.references import AVRACHENKOV
 
-t, u, x, d, B = reals("t u x d B")
+t, u, x, eta, B = reals("t u x eta B")
 j, k = integers("j k")
 mass = Integral(Psi(u), (u, 0, oo))
 scaled_moments = q.total(lambda c: c.lam * E(c.X**2) / c.g)
@@ -64,7 +64,7 @@ def kernel_mass(proof: Proof) -> Statement:
     return (
         proof.calc(mass)
         .eq(q.total(lambda c: c.lam * c.g * Integral(c.Fbar(c.g * u), (u, 0, oo))))
-        .eq(q.total(lambda c: c.lam * Integral(c.Fbar(x), (x, 0, oo))), "put x = g u")
+        .eq(q.total(lambda c: c.lam * Integral(c.Fbar(x), (x, 0, oo))), "put x = gⱼu")
         .eq(q.rho, "the mean from the tail")
     )
 
@@ -75,7 +75,7 @@ def kernel_moment(proof: Proof) -> Statement:
     proof.assume(*q.stable(), q.positive_weights())
     return (
         proof.calc(Integral(u * Psi(u), (u, 0, oo)))
-        .eq(q.total(lambda c: c.lam / c.g * Integral(x * c.Fbar(x), (x, 0, oo))), "put x = g u")
+        .eq(q.total(lambda c: c.lam / c.g * Integral(x * c.Fbar(x), (x, 0, oo))), "put x = gⱼu")
         .eq(q.total(lambda c: c.lam * E(c.X**2) / (2 * c.g)), "the second moment from the tail")
     )
 
@@ -85,7 +85,7 @@ a_rises = for_all([u, t], among(0, u, t), a(u) <= a(t))
 a_bounded = for_all(t, t >= 0, among(0, a(t), 1 / (1 - q.rho)))
 
 
-@result("dps.a_renewal", "The renewal equation for a", AVRACHENKOV.at("Lemma 1"))
+@result("dps.a_renewal", "The renewal equation for a(t)", AVRACHENKOV.at("Lemma 1"))
 def a_renewal(proof: Proof) -> Statement:
     """The equation is defective, so renewal theory applies."""
     proof.assume(*FIRST_MOMENTS)
@@ -96,7 +96,7 @@ def a_renewal(proof: Proof) -> Statement:
     return And(a_continuous, a_rises, for_all(t, t >= 0, among(1, a(t), a_ceiling)))
 
 
-@result("dps.a_bounds", "Bounds on a", AVRACHENKOV.at("Lemma 1"))
+@result("dps.a_bounds", "Bounds on a(t)", AVRACHENKOV.at("Lemma 1"))
 def a_bounds(proof: Proof) -> Statement:
     """As a rises, the convolution can be bounded on both sides by values of a itself."""
     proof.assume(*FIRST_MOMENTS, t >= 0)
@@ -116,7 +116,7 @@ def a_bounds(proof: Proof) -> Statement:
     return And(a(t) <= 1 / (1 - q.rho), below.statement)
 
 
-@result("dps.a_limit", "The limit of a", AVRACHENKOV.at("Lemma 1"))
+@result("dps.a_limit", "The limit of a(t)", AVRACHENKOV.at("Lemma 1"))
 def a_limit(proof: Proof) -> Statement:
     """A function that rises and is bounded has a limit. The two bounds then fix it."""
     proof.assume(*FIRST_MOMENTS)
@@ -134,7 +134,7 @@ def a_limit(proof: Proof) -> Statement:
     return And(a_continuous, a_rises, a_bounded, Eq(limit, 1 / (1 - q.rho)))
 
 
-@result("dps.b_equation", "The equation for b", AVRACHENKOV.at("(6), (7)"))
+@result("dps.b_equation", "The equation for b(t)", AVRACHENKOV.at("(6), (7)"))
 def b_equation(proof: Proof) -> Statement:
     """With T′ written in a and b, equation (3) has b as its only unknown."""
     proof.assume(*FIRST_MOMENTS)
@@ -146,7 +146,7 @@ def b_equation(proof: Proof) -> Statement:
                 q.total(lambda c: c.g * Integral(psi(j, t + u) / (1 - q.rho), (u, 0, oo))),
                 by=a_limit,
             )
-            .le(weighted_load / (1 - q.rho), "ψ has the mass ρ")
+            .le(weighted_load / (1 - q.rho), "ψⱼ has the mass ρⱼ")
         )
         (
             proof.calc(b(t))
@@ -179,14 +179,14 @@ def apart(at: Operand) -> Expr:
 two_functions = And(
     is_bounded_and_continuous(beta),
     is_bounded_and_continuous(gamma),
-    for_all(t, t >= 0, among(-d, apart(t), d)),
+    for_all(t, t >= 0, among(-eta, apart(t), eta)),
 )
 
 
 @result("dps.contraction", "The operator contracts", AVRACHENKOV.at("Lemma 1"))
 def contraction(proof: Proof) -> Statement:
     """The two integrals of (6) share the mass of the kernel between them. So the right side of (6)
-    takes two functions that are within d of each other to two that are within ρd.
+    takes two functions that are within η of each other to two that are within ρη.
     """
     proof.assume(*FIRST_MOMENTS)
     with proof.given(t, t >= 0):
@@ -194,15 +194,15 @@ def contraction(proof: Proof) -> Statement:
             Integral(Psi(u), (u, t, oo)) + Integral(Psi(u), (u, 0, t)),
             "put u for t + u and for t − u",
         ).eq(q.rho, by=kernel_mass)
-    with proof.given([B, d, t], And(two_functions, t >= 0)):
+    with proof.given([B, eta, t], And(two_functions, t >= 0)):
         difference = spread(beta) - spread(gamma)
-        lowest, highest = spread(lambda _: -d), spread(lambda _: d)
-        closer = among(-q.rho * d, difference, q.rho * d)
-        ends = And(Eq(lowest, -q.rho * d), Eq(highest, q.rho * d))
+        lowest, highest = spread(lambda _: -eta), spread(lambda _: eta)
+        closer = among(-q.rho * eta, difference, q.rho * eta)
+        ends = And(Eq(lowest, -q.rho * eta), Eq(highest, q.rho * eta))
         linear = Eq(difference, spread(apart))
         proof.have(And(among(lowest, spread(apart), highest), ends, linear), show=False)
-        proof.calc(difference).eq(spread(apart)).le(highest, "Ψ is not negative").eq(q.rho * d)
-        proof.calc(difference).eq(spread(apart)).ge(lowest, "likewise").eq(-q.rho * d)
+        (proof.calc(difference).eq(spread(apart)).le(highest, "Ψ is not negative").eq(q.rho * eta))
+        proof.calc(difference).eq(spread(apart)).ge(lowest, "likewise").eq(-q.rho * eta)
         proof.have(closer, show=False)
     proof.use(b_equation)
     law = at(banach, kappa=q.rho, C=weighted_load / (1 - q.rho), B=B)
@@ -214,7 +214,7 @@ def contraction(proof: Proof) -> Statement:
     with proof.given(B):
         proof.have(unique, by=law)
     return And(
-        for_all([B, d, t], And(two_functions, t >= 0), closer),
+        for_all([B, eta, t], And(two_functions, t >= 0), closer),
         b_continuous,
         b_bounded,
         ForAll(B, unique),

@@ -88,7 +88,9 @@ def work_out(proof: Proof, classes: ExponentialClasses) -> Formula:
 
 @result("dps.example_short_first", "Short jobs weigh most", AVRACHENKOV.at("§VIII"))
 def short_first(proof: Proof) -> Statement:
-    """The coefficients of (4) are irrational, but those of a class add up to the bias (12)."""
+    """The weights here and below are inferred from the means that the paper gives. The
+    coefficients of (4) are irrational, but those of a class add up to the bias (12).
+    """
     return work_out(proof, SHORT_FIRST)
 
 
@@ -117,8 +119,8 @@ def example(proof: Proof) -> Statement:
 
 @erratum("dps.example_load.printed", "The third load", AVRACHENKOV.at("§VIII"), "dps.example")
 def example_load_printed(proof: Proof) -> Statement:
-    """The third load, printed with the index 1, is 0.2. The mean response times of the example
-    were computed with the right value, so no conclusion changes.
+    """The third load is 0.2; the source also prints its index as 1. The mean response times of
+    the example were computed with the right value, so no conclusion changes.
     """
     proof.assume(*traffic)
     return Eq(q[3].rho, decimal("0.1"))

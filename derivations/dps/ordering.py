@@ -25,7 +25,7 @@ from conserva.queueing.symbols import DPS, response_tail
 from .equations import a_limit, contraction
 
 t, x, y = reals("t x y")
-j, k, l = integers("j k l")
+i, j, k, l = integers("i j k l")
 heavy, light = q[k], q[l]
 heavier = (among(1, k, q.M), among(1, l, q.M), heavy.g >= light.g)
 work_by_tails = q.total(lambda c: c.lam * Integral(c.T(x) * c.Fbar(x), (x, 0, oo)))
@@ -55,7 +55,8 @@ def ordering(proof: Proof) -> Statement:
     """
     proof.assume(*FIRST_MOMENTS, *heavier)
     coupled = q.each(lambda c: among(0, fewer(j), more(j)))
-    load_one, load_two = q.total(lambda c: c.g * fewer(j)), q.total(lambda c: c.g * more(j))
+    load_one = q.total(lambda c: c.g * fewer(i), i)
+    load_two = q.total(lambda c: c.g * more(i), i)
     faster = q.each(lambda c: c.g / (light.g + load_one) >= c.g / (heavy.g + load_two))
     with proof.given([], coupled):
         proof.have(load_one <= load_two, "term by term")

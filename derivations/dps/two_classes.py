@@ -1,6 +1,18 @@
 """Two exponential classes, for which the mean response times have a closed form."""
 
-from conserva.derive import And, Eq, Expr, Implies, JobClass, Proof, Queue, Statement, let, result
+from conserva.derive import (
+    And,
+    Eq,
+    Expr,
+    Implies,
+    JobClass,
+    Proof,
+    Queue,
+    Statement,
+    let,
+    result,
+    rules,
+)
 from conserva.queueing.facts.common import exponential_queue
 from conserva.queueing.facts.dps import dps_exponential, linear_equation
 from conserva.queueing.facts.preemptive import ps
@@ -50,8 +62,14 @@ def two_class_gap(proof: Proof) -> Statement:
         .eq(dps_mean - q.rho / (q.lam * (1 - q.rho)), by=ps["form"])
         .eq(-one.rho * two.rho * agreement / (q.lam * (1 - q.rho) * D), by=two_class_means)
     )
-    return And(
-        gap.statement,
-        Implies(agreement >= 0, dps_mean <= ps_mean),
-        Implies(agreement <= 0, dps_mean >= ps_mean),
-    )
+    better = Implies(agreement >= 0, dps_mean <= ps_mean)
+    worse = Implies(agreement <= 0, dps_mean >= ps_mean)
+    # The sign is read off the factors, which spares the prover the expanded polynomial.
+    known = [gap.statement, *(factor > 0 for factor in (one.rho, two.rho, q.lam, 1 - q.rho, D))]
+    zero = gap.start - gap.last
+    for claim, difference in ((better, -gap.last - zero), (worse, gap.last + zero)):
+        with proof.given([], claim.condition):
+            proof.rule(
+                rules.rule_of_signs, claim.consequence, difference, [*known, claim.condition]
+            )
+    return And(gap.statement, better, worse)

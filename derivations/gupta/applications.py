@@ -13,14 +13,13 @@ from conserva.derive import (
     at,
     define,
     for_all,
+    let,
     monotone,
     reals,
     result,
     solve,
     within,
 )
-from conserva.engine.polynomials import divided, on
-from conserva.families import in_factors
 from conserva.queueing.facts.blind import delta_transform, fairness, variance_bounds
 from conserva.queueing.references import GUPTA
 from conserva.queueing.symbols import FCFS, LCFS, Delta, unfairness
@@ -31,10 +30,15 @@ from .setting import c, delta, delta_range, fcfs, lam, lcfs, mixed, mm1, mu, q, 
 gamma, beta, beta1, beta2, c1, c2 = reals("gamma beta beta1 beta2 c1 c2")
 least, greatest = fcfs.wait_variance, lcfs.wait_variance
 
+
+def share_for(moment: Expr) -> Expr:
+    return 2 / ((mu - lam) ** 2 * moment) - (mu - lam) / lam
+
+
 delta_for = define(
     "delta_prime",
     "a",
-    lambda moment: 2 / ((mu - lam) ** 2 * moment) - (mu - lam) / lam,
+    share_for,
     tex=r"\delta'(#1)",
     meaning="the δ that has a given second moment of the wait",
 )
@@ -74,32 +78,42 @@ def variance_ends(proof: Proof) -> Statement:
     return And(*moments)
 
 
-def _gamma_once(term: Expr) -> Expr:
-    """(aγ + b)/(cγ + d) as a constant and a proper fraction."""
-    parts = divided(term, on(gamma))
-    return term if parts is None else in_factors(parts[1]) + in_factors(parts[0])
+optimal_share = 2 / ((mu - lam) ** 2 * gamma + rho**2) - (mu - lam) / lam
+optimum = let(
+    "delta_star",
+    optimal_share,
+    tex=r"\delta^{*}",
+    meaning="the δ with which the variance of the wait is γ",
+)
+attainable = among(least, gamma, greatest)
+
+
+@result("gupta.p1.tight", "The δ that meets a bound on the variance", GUPTA.at("§V-A"))
+def p1_tight(proof: Proof) -> Statement:
+    """One δ has the variance γ, and it is a true mixture unless γ is at an end of the range."""
+    proof.assume(*mm1, attainable)
+    proof.use(variance_ends)
+    equation = Eq(mixed.wait_variance, gamma)
+    tight = solve(proof, equation, delta, delta_range, delta_moments, optimum)
+    return And(tight.statement, Implies(within(least, gamma, greatest), within(0, optimum, 1)))
 
 
 @result("gupta.p1", "The least variance above a bound", GUPTA.at("§V-A"))
 def p1(proof: Proof) -> Statement:
     """Problem P1 minimizes Var[W] subject to Var[W] ≥ γ, over all blind disciplines. Above the
-    variance of LCFS none is feasible. Up to that of FCFS, FCFS is optimal. In between, one δ
-    meets the bound exactly, and it is a true mixture unless γ is at an end.
+    variance of LCFS none is feasible. Up to that of FCFS, FCFS is optimal. In between, a δ
+    discipline meets the bound exactly, and so is optimal.
     """
     proof.assume(*mm1, q.blind())
-    optimum = delta_for(gamma + rho**2 / (mu - lam) ** 2)
     proof.have(among(least, c.wait_variance, greatest), by=variance_range)
-    infeasible = Implies(gamma > greatest, c.wait_variance < gamma)
-    slack = Implies(gamma <= least, And(least >= gamma, least <= c.wait_variance))
-    interior = Implies(within(least, gamma, greatest), within(0, optimum, 1))
-    # Proved now, and not noted as steps, so that their conditions do not weigh on the search.
-    proof.context.prove(And(infeasible, slack))
-    proof.use(variance_ends)
-    proof.context.prove(interior)
-    with proof.given([], among(least, gamma, greatest)):
-        equation = Eq(mixed.wait_variance, gamma)
-        tight = solve(proof, equation, delta, delta_range, delta_moments, optimum, _gamma_once)
-    return And(infeasible, slack, Implies(among(least, gamma, greatest), tight.statement), interior)
+    tight = And(among(0, optimum, 1), Eq(c.under(Delta(optimum)).wait_variance, gamma))
+    with proof.given([], attainable):
+        proof.have(tight, by=p1_tight)
+    return And(
+        Implies(gamma > greatest, c.wait_variance < gamma),
+        Implies(gamma <= least, And(least >= gamma, least <= c.wait_variance)),
+        Implies(attainable, And(Eq(optimum, optimal_share), tight)),
+    )
 
 
 @result("gupta.p2", "Variance and unfairness together", GUPTA.at("§V-B"))
@@ -122,48 +136,24 @@ def slope(exponent: int) -> Expr:
 
 @result("gupta.third_moment_slope", "The third moment falls with δ", GUPTA.at("§V-C"))
 def third_moment_slope(proof: Proof) -> Statement:
-    """The last bracket is −(μ − λ)(3μ + 2λ) − 2δλ², which is negative."""
+    """The last factor is −(μ − λ)(3μ + 2λ) − 2δλ², which is negative."""
     proof.assume(*mm1)
     proof.use(delta_moments)
     derivative = Derivative(mixed.W(3), delta)
     with proof.given(delta, within(0, delta, 1)):
-        proof.calc(derivative).eq(Derivative(third_moment(delta), delta), by=delta_moments).eq(
-            slope(4)
-        )
+        explicit = Derivative(third_moment(delta), delta)
+        proof.calc(derivative).eq(explicit, by=delta_moments).eq(slope(4))
         proof.have(slope(4) < 0)
     falling = monotone(proof, mixed.W(3), (delta, 0, 1), show=False)
-    signed = And(Eq(derivative, slope(4)), derivative < 0)
+    signed = And(Eq(derivative, slope(4)), slope(4) < 0)
     return And(for_all(delta, within(0, delta, 1), signed), falling)
 
 
-best = c.under(Delta(delta_for(beta1)))
-inner_band = within(fcfs.W(2), beta1, lcfs.W(2))
-mixture = And(within(0, delta_for(beta1), 1), Eq(best.W(2), beta1))
-rival = And(among(beta1, mixed.W(2), beta2), Ne(delta, delta_for(beta1)))
-band_optimum = And(mixture, Implies(rival, best.W(3) < mixed.W(3)))
-
-
-@result("gupta.p3_band", "A second moment within a band", GUPTA.at("Remark 5"))
-def p3_band(proof: Proof) -> Statement:
-    """If E[W²] must lie in [β₁, β₂], it is the lower bound that binds. With β₁ strictly between
-    the values of FCFS and LCFS, the least third moment is that of the true mixture δ′(β₁).
-    """
-    proof.assume(*mm1, delta_range, inner_band)
-    proof.use(variance_ends, delta_moments)
-    proof.have(beta1 > 0, show=False)
-    proof.have(within(0, delta_for(beta1), 1))
-    proof.have(Eq(best.W(2), beta1), by=at(delta_moments, delta=delta_for(beta1)))
-    with proof.given([], rival):
-        proof.have(delta < delta_for(beta1), "E[W²] falls with δ")
-        proof.have(best.W(3) < mixed.W(3), by=third_moment_slope)
-    return band_optimum
-
-
-@result("gupta.p3", "The least third moment", GUPTA.at("(20), Lemma 1, Remark 5"))
+@result("gupta.p3", "The least third moment", GUPTA.at("(20), Lemma 1"))
 def p3(proof: Proof) -> Statement:
     """Problem P3 minimizes E[W³] subject to E[W²] ≤ β. As in the paper, the search is within the
     δ family. The bound says that δ ≥ δ′(β). So FCFS is feasible if any δ is, and it is then the
-    one optimum.
+    one optimum. The paper's Remark 5, with a bound from below as well, is proved apart.
     """
     proof.assume(*mm1, delta_range)
     proof.assume(beta > 0, added=True)
@@ -172,11 +162,31 @@ def p3(proof: Proof) -> Statement:
     proof.calc(beta - mixed.W(2)).eq(
         lam * beta * (delta - delta_for(beta)) / (mu - lam + delta * lam), "the paper's (20)"
     )
-    bound = And(Implies(feasible, And(enough, fcfs.W(2) <= beta)), Implies(enough, feasible))
-    proof.context.prove(bound)
     with proof.given([], delta < 1):
         proof.calc(fcfs.W(3)).eq(c.under(Delta(1)).W(3)).lt(mixed.W(3), by=third_moment_slope)
-    with proof.given([], inner_band):
-        proof.have(band_optimum, by=at(p3_band, beta2=beta2), show=False)
-    optimal = Implies(delta < 1, fcfs.W(3) < mixed.W(3))
-    return And(bound, optimal, Implies(inner_band, band_optimum))
+    return And(
+        Eq(delta_for(beta), share_for(beta)),
+        Implies(feasible, enough),
+        Implies(enough, feasible),
+        Implies(feasible, fcfs.W(2) <= beta),
+        Implies(delta < 1, fcfs.W(3) < mixed.W(3)),
+    )
+
+
+@result("gupta.p3.band", "A second moment within a band", GUPTA.at("Remark 5"))
+def p3_band(proof: Proof) -> Statement:
+    """If E[W²] must lie in [β₁, β₂], it is the lower bound that binds. With β₁ strictly between
+    the values of FCFS and LCFS, the least third moment is that of the true mixture δ′(β₁).
+    """
+    proof.assume(*mm1, delta_range, within(fcfs.W(2), beta1, lcfs.W(2)))
+    proof.use(variance_ends, delta_moments)
+    best = c.under(Delta(delta_for(beta1)))
+    mixture, tight = within(0, delta_for(beta1), 1), Eq(best.W(2), beta1)
+    rival = And(among(beta1, mixed.W(2), beta2), Ne(delta, delta_for(beta1)))
+    proof.have(beta1 > 0, show=False)
+    proof.have(mixture)
+    proof.have(tight, by=at(delta_moments, delta=delta_for(beta1)))
+    with proof.given([], rival):
+        proof.have(delta < delta_for(beta1), "E[W²] falls with δ")
+        proof.have(best.W(3) < mixed.W(3), by=third_moment_slope)
+    return And(mixture, tight, Implies(rival, best.W(3) < mixed.W(3)))

@@ -32,8 +32,8 @@ def third_moment(delta: Operand) -> Expr:
 
 @result("gupta.delta_moments", "The moments under the δ discipline", GUPTA.at("(1), §V-C"))
 def delta_moments(proof: Proof) -> Statement:
-    """The root in the transform is μ − λ + δλ at s = 0. That is positive, so the transform is
-    smooth there for every δ in [0, 1], the ends included.
+    """The square root in the transform is μ − λ + δλ at s = 0. That is positive, so the transform
+    is smooth there for every δ in [0, 1], the ends included.
     """
     proof.assume(*mm1, delta_range)
     proof.use(delta_transform["transform"])

@@ -55,9 +55,10 @@ def delta_ros(proof: Proof) -> Statement:
     last.
     """
     proof.assume(*mm1)
-    random_order = delta_of(proof, ROS, by=ros["exponential"])
-    inserted = delta_of(proof, RI, by=random_insertion["moments"])
-    return And(random_order.statement, inserted.statement)
+    fair_coin, no_other = delta_of(proof, ROS, by=ros["exponential"]).statement.args
+    alike = Eq(c.under(ROS).W(2), c.under(RI).W(2))
+    proof.have(alike, by=random_insertion["moments"])
+    return And(fair_coin, alike, no_other)
 
 
 @result("gupta.delta_rap", "Random assigned priority", GUPTA.at("(5)"))
@@ -117,8 +118,7 @@ def two_level(proof: Proof) -> Statement:
 def delta_two_level(proof: Proof) -> Statement:
     """With p = 0 or p = 1 there is one level, and δ = 1 as for FCFS."""
     proof.assume(*mm1, share_range)
-    solution = delta_of(proof, TwoLevel(p), by=two_level, name=delta_2lp(p, rho))
-    return And(Eq(1 - delta_2lp(p, rho), _share_of_lcfs(p, rho)), solution.statement)
+    return delta_of(proof, TwoLevel(p), by=two_level, name=delta_2lp(p, rho)).statement
 
 
 @result("gupta.delta_two_level_half", "Two equal levels", GUPTA.at("(7), Remark 3"))

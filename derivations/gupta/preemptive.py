@@ -66,13 +66,8 @@ def delta_ps(proof: Proof) -> Statement:
     alike = Eq(response_variance(delta_PS(rho)), shared.response_variance)
     proof.have(alike, by=ps_variance, show=False)
     solution = delta_of(proof, PS, by=ps_variance, name=delta_PS(rho), response=True)
-    return And(
-        Eq(delta_PS(rho), 1 - 1 / (rho * (3 - rho))),
-        solution.statement,
-        alike,
-        delta_PS(rho) < 1,
-        Eq(Limit(delta_PS(r), r, 1, "-"), half),
-    )
+    heavy_traffic = Eq(Limit(delta_PS(r), r, 1, "-"), half)
+    return And(solution.statement, alike, delta_PS(rho) < 1, heavy_traffic)
 
 
 @result("gupta.ps_threshold", "When processor sharing is within reach", GUPTA.at("(14)"))

@@ -18,6 +18,6 @@ PAPER = Paper(
         Section("The conservation law", conservation_law),
         Section("The number in the system", queue_length),
     ),
-    symbols=(("M", "P"),),
+    symbols=(("M", "P"), ("share", "B"), ("idle", "I"), ("Nq", r"\mathbb{E}[N^{\mathrm{q}}#s]")),
     order=2,
 )

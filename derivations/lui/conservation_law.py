@@ -11,7 +11,6 @@ from conserva.derive import (
     Queue,
     Statement,
     Sum,
-    Var,
     among,
     at,
     cited,
@@ -30,7 +29,7 @@ from conserva.queueing.symbols import residual_work as W1
 from .mean_values import cobham, cobham_wait, residual, second_moment
 
 k, p = integers("k p")
-K, d = reals("K d")
+K, m = reals("K m")
 q = Queue()
 blind_queue = (*q.stable(), q.poisson(), q.blind())
 conserved = q.rho * W1 / (1 - q.rho)
@@ -76,19 +75,19 @@ def cobham_conserves(proof: Proof) -> Statement:
 
 @result("lui.overload", "Towards overload", LUI.at())
 def overload(proof: Proof) -> Statement:
-    """Let d be at most the least of the mean service times. However the arrival rates take ρ
+    """Let m be at most the least of the mean service times. However the arrival rates take ρ
     towards 1, the sum passes any bound K.
     """
-    proof.assume(*blind_queue, d > 0, q.each(lambda c: E(c.X) >= d, p))
+    proof.assume(*blind_queue, m > 0, q.each(lambda c: E(c.X) >= m, p))
     (
-        proof.calc(q.rho * d / 2)
+        proof.calc(m * q.rho / 2)
         .le(q.total(lambda c: c.lam * E(c.X) ** 2 / 2, p))
         .le(q.total(lambda c: c.lam * E(c.X**2) / 2, p), "a variance is not negative")
         .eq(W1, by=residual)
     )
-    floor = d * q.rho**2 / (2 * (1 - q.rho))
+    floor = m * q.rho**2 / (2 * (1 - q.rho))
     proof.calc(weighted_waits(q)).eq(conserved, by=conservation).ge(floor)
-    nearly_full = And(K > 0, q.rho >= 1 - d / (2 * (K + d)))
+    nearly_full = And(K > 0, q.rho >= 1 - m / (2 * (K + m)))
     with proof.given(K, nearly_full):
         proof.calc(weighted_waits(q)).ge(floor).gt(K)
     return for_all(K, nearly_full, weighted_waits(q) > K)
@@ -118,13 +117,12 @@ def tradeoff(proof: Proof) -> Statement:
 
 @result("lui.equal_means", "Classes with one mean service time", LUI.at())
 def equal_means(proof: Proof) -> Statement:
-    """Then the mean number waiting, and the mean wait over all jobs, are the same in any order."""
-    mean = Var("m")
-    proof.assume(*blind_queue, q.each(lambda c: Eq(E(c.X), mean), p))
-    proof.have(Eq(q.rho, q.lam * mean))
+    """The mean number waiting, and the mean wait over all jobs, are the same in any order."""
+    proof.assume(*blind_queue, q.each(lambda c: Eq(E(c.X), m), p))
+    proof.have(Eq(q.rho, q.lam * m))
     waiting = q.total(lambda c: c.Nq, p)
     rate_weighted = q.total(lambda c: c.lam * c.W(), p)
-    proof.calc(mean * rate_weighted).eq(weighted_waits(q)).eq(conserved, by=conservation)
+    proof.calc(m * rate_weighted).eq(weighted_waits(q)).eq(conserved, by=conservation)
     (
         proof.calc(waiting)
         .eq(rate_weighted, by=[little["queue"], variance_bounds["kind"]])

@@ -15,9 +15,10 @@ from typing import Any
 
 from conserva.engine import solving
 from conserva.engine.context import Context, Unproved
+from conserva.engine.derivation import Derivation
 from conserva.engine.equality import chain, convert, flip, restate
 from conserva.engine.polynomials import factorization, monomial_term, terms_of
-from conserva.engine.proof import Proof, Support
+from conserva.engine.proof import Instance, Law, Proof, Support
 from conserva.engine.steps import StepFailed, prove_step
 from conserva.engine.tactics.facts import gap_of
 from conserva.engine.tactics.logic import by_cases
@@ -28,12 +29,12 @@ from conserva.library import cited
 from conserva.queueing.facts.blind import impolite
 from conserva.queueing.model import Queue
 from conserva.queueing.symbols import FCFS, LCFS, Delta
+from conserva.records import Fact
 from conserva.terms import (
     ENGINE_MARK,
     TRUE,
     And,
     Call,
-    Defined,
     Derivative,
     Eq,
     Exists,
@@ -41,6 +42,7 @@ from conserva.terms import (
     Formula,
     Implies,
     Lambda,
+    Named,
     Ne,
     Number,
     Operand,
@@ -91,7 +93,8 @@ def solve(
 
     If the value cannot be shown to lie in the region, the statement says that it is a solution
     whenever it does. `write` puts the value in the form to show.
-    A `name` is a term of the author's, which is proved equal to the value and then stands for it.
+    A `name` is a term of the author's, which is proved equal to the value and then stands for it;
+    an abbreviation is stated in the form in which the author defined it.
     """
     if not (isinstance(equation, Relation) and equation.op == "="):
         raise ConservaError("solve takes an equation, written Eq(a, b)")
@@ -106,7 +109,8 @@ def solve(
         raise StepFailed(Exists(unknown, plain), unproved) from None
     value = proof.tidy(write(found.value))
     shown = value if name is None else name
-    parts: list[Formula] = [] if name is None else [Eq(name, value)]
+    written = name.body if isinstance(name, Named) else value
+    parts: list[Formula] = [] if name is None else [Eq(name, written)]
 
     at_value = {unknown: shown}
     inside, met = substitute(region, at_value), substitute(equation, at_value)
@@ -119,7 +123,7 @@ def solve(
         there.remember(discharge(inside.core, exists))
         parts.append(Implies(inside, met))
 
-    only, line = Implies(equation, Eq(unknown, shown)), Implies(plain, Eq(unknown, value))
+    only, line = Implies(equation, Eq(unknown, shown)), Implies(plain, Eq(unknown, written))
     equations = [theorem for _, theorem in sides]
     equations += [prove_step(ctx, Eq(found.value, each), []) for each in (value, shown)]
     for form in (only, line):
@@ -150,7 +154,6 @@ def delta_of(
     jobs = _job.under(Delta(delta)), _job.under(discipline)
     equation = Eq(*(job.response_variance if response else job.W(2) for job in jobs))
     laws = [cited("gupta.delta_variance" if response else "gupta.delta_moments"), *_laws(by)]
-    proof.have(Defined(_job.moment(3)), show=False)
     return solve(proof, equation, delta, among(0, delta, 1), laws, name, _by_load)
 
 
@@ -300,7 +303,17 @@ def _spelled_out(proof: Proof, term: Expr, by: Support, show: bool = True) -> tu
     formula = _simplified(proof, term)
     if normal(formula.core) is normal(term.core):
         return term, prove_step(proof.context, Eq(term, term), [])
-    return formula, proof.have(Eq(term, formula), by=by, show=show)
+    facts = {name for name, _ in prove_step(proof.context, Eq(term, formula), []).facts}
+    cites = [law for law in _laws(by) if _facts_beneath(law) <= facts]
+    return formula, proof.have(Eq(term, formula), by=cites, show=show)
+
+
+def _facts_beneath(law: Law) -> set[str]:
+    """A line that lacks one of these has not used the law."""
+    source = law.law if isinstance(law, Instance) else law
+    if isinstance(source, Derivation):
+        return set(source.result.rests_on)
+    return {source.id} if isinstance(source, Fact) else set()
 
 
 def _simplified(proof: Proof, term: Expr) -> Expr:

@@ -176,8 +176,9 @@ def test_bad_arguments(arguments, message):
 
 def test_show_a_result():
     text = call("show", "ayesta.schrage").stdout
-    for words in ("§5.2.2", "added to the source's", "[no preemption]", "[ayesta.corollary1]"):
+    for words in ("§5.2.2", "[no preemption]", "[ayesta.corollary1]"):
         assert words in text
+    assert "added to the source's" in call("show", "ayesta.schrage_poisson").stdout
     assert "fact.palm" in text.partition("rests on")[2]
     assert "witness" in text and "none found" not in text
 

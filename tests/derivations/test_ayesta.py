@@ -41,7 +41,7 @@ def test_the_direct_route_avoids_theorem_1():
 
 
 @pytest.mark.parametrize(
-    ("name", "words"), [("schrage", "non-anticipating"), ("srpt_monotone", "density")]
+    ("name", "words"), [("schrage_poisson", "non-anticipating"), ("srpt_monotone", "density")]
 )
 def test_what_the_source_lacks_is_marked(name, words):
     (added,) = [each for each in result_of(name).hypotheses if each.added]

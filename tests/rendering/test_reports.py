@@ -81,8 +81,8 @@ def test_the_graph_has_every_result_apart_and_below_what_it_uses(key):
 
 
 def test_a_theorem_names_its_hypotheses_and_marks_those_that_were_added():
-    statement = to_tex(entry_of("ayesta.schrage").statement)
-    assert statement.startswith(r"Consider a stable, work-conserving queue~\eqref{hyp:S} with $M$")
+    statement = to_tex(entry_of("ayesta.schrage_poisson").statement)
+    assert statement.startswith(r"Consider a stable, work-conserving M/G/1 queue~\eqref{hyp:S}")
     own, added = statement.split("In addition to the source's hypotheses")
     assert "non-preemptive" in own and "non-anticipating" in added
 

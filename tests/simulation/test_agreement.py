@@ -154,3 +154,9 @@ def test_the_table_has_a_row_for_each_fact():
         ("fact.ros", "agrees"),
         ("fact.dps_growth", "untested"),
     ]
+
+
+def test_the_table_takes_the_most_telling_of_the_clauses_that_it_is_given():
+    bound, little = FACTS["fact.busy_period_bound"], FACTS["fact.little"]
+    assert [row.part for row in agreement_table([bound, little["server"]])] == ["bound", "server"]
+    assert [row.part for row in agreement_table(["fact.dps_exponential"])] == ["means"]

@@ -41,3 +41,9 @@ def test_json_and_plot(tmp_path):
 )
 def test_bad_input(args):
     assert run(*args).exit_code == 2
+
+
+@pytest.mark.parametrize("id", ["gupta.lrpt", "gupta.two_level"])
+def test_a_correction_agrees_and_its_misprint_does_not(id):
+    for target, status in ((id, 0), (f"{id}.printed", 1)):
+        assert CliRunner().invoke(simulate, [target, "--jobs", "300000"]).exit_code == status

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import sys
-from collections.abc import Collection, Iterator, Sequence
+from collections.abc import Collection, Iterator, Mapping, Sequence
 from dataclasses import replace
 from importlib import import_module
 from pathlib import Path
@@ -18,6 +18,7 @@ from conserva.files import write_atomically
 
 if TYPE_CHECKING:
     from conserva.engine.derivation import Paper
+    from conserva.records import Fact
     from conserva.rendering.figures import Figure
     from conserva.rendering.material import Evidence, Material
     from conserva.rendering.report import Report
@@ -67,7 +68,7 @@ def report(
         raise InputError(f"cannot write to {out}: it is not a directory")
     materials = gather(targets)
     _require_own_files(materials, folder, targets)
-    evidence = _evidence(materials) if simulation else []
+    evidence = _evidence(materials) if simulation else {}
     folder.mkdir(parents=True, exist_ok=True)
     for material in materials:
         composed = compose(_completed(material, evidence), chosen)
@@ -94,34 +95,36 @@ def _require_own_files(materials: Sequence[Material], folder: Path, targets: Seq
             raise InputError(f"the report would replace {path}; choose another --out")
 
 
-def _evidence(materials: Sequence[Material]) -> list[Evidence]:
+def _evidence(materials: Sequence[Material]) -> dict[Fact, Evidence]:
+    """For each fact, as each report cuts it down to the clauses that it uses."""
     from conserva.queueing.facts import FACTS
     from conserva.rendering.material import Evidence
     from conserva.simulation import agreement_table
 
-    ids = [id for id in FACTS if any(id in material.cited for material in materials)]
-    rows = []
-    with output.progress("Simulating", len(ids)) as advance:
-        for id in ids:
-            (outcome,) = agreement_table([id])
+    facts = dict.fromkeys(f for material in materials for f in material.facts if f.id in FACTS)
+    rows = {}
+    with output.progress("Simulating", len(facts)) as advance:
+        for fact in facts:
+            (outcome,) = agreement_table([fact])
             if outcome.comparisons:
                 worst = outcome.worst
                 numbers = (worst.op, worst.lhs, worst.rhs, worst.margin, outcome.jobs)
-                rows.append(Evidence(id, outcome.finding, outcome.part, *numbers))
+                rows[fact] = Evidence(fact.id, outcome.finding, outcome.part, *numbers)
             else:
-                rows.append(Evidence(id, outcome.reason))
+                rows[fact] = Evidence(fact.id, outcome.reason)
             advance()
     return rows
 
 
-def _completed(material: Material, evidence: Sequence[Evidence]) -> Material:
+def _completed(material: Material, evidence: Mapping[Fact, Evidence]) -> Material:
     from conserva.checking import witness
 
     proved = [each for each in material.results if each.verdict in ("proved", "conditional")]
     found = {each.id: witness(each) for each in proved if each.hypotheses}
     # A figure is drawn from proved statements, and may use any of them.
     figures = _figures(material.paper) if all(r.succeeded for r in material.results) else ()
-    return replace(material, figures=figures, witnesses=found, evidence=evidence)
+    rows = [evidence[fact] for fact in material.facts if fact in evidence]
+    return replace(material, figures=figures, witnesses=found, evidence=rows)
 
 
 def _figures(paper: Paper) -> Sequence[Figure]:

@@ -19,9 +19,12 @@ from conserva.records import Assertion, Calculation, Fact, Hypothesis, Line, par
 from conserva.terms import (
     REVERSED,
     TRUE,
+    And,
     Defined,
     Expr,
+    ForAll,
     Formula,
+    Implies,
     Named,
     Operand,
     Relation,
@@ -31,6 +34,7 @@ from conserva.terms import (
     as_expr,
     subterms,
 )
+from conserva.terms.naming import opened, with_names
 from conserva.terms.tidying import tidy
 
 Law: TypeAlias = "Fact | Derivation | Theorem | Calc | Instance"
@@ -193,6 +197,8 @@ class Proof:
             if not isinstance(instance.conclusion, Relation):
                 raise ConservaError("only a law that is one relation can be specialized")
             known = ctx.knowing(sides_are_defined(ctx, instance))
+            for hypothesis in self.hypotheses:
+                self._note_names(_without_quantifiers(hypothesis.formula))
             sides = [self.tidy(known.value(side)) for side in instance.conclusion.args]
             reduced = Relation(sides[0], instance.conclusion.op, sides[1])
             theorem = known.knowing(instance).prove(reduced)
@@ -324,6 +330,15 @@ def as_formula(value: Any) -> Formula:
     if not isinstance(value, Formula):
         raise ConservaError(f"{value!r} is not a statement; an equation is written Eq(a, b)")
     return value
+
+
+def _without_quantifiers(formula: Formula) -> Formula:
+    """What it says of its variables, so that the abbreviations that take them can be noted."""
+    if isinstance(formula, ForAll):
+        return _without_quantifiers(opened(with_names(formula))[1])
+    if isinstance(formula, And | Implies):
+        return formula.with_args(tuple(map(_without_quantifiers, formula.args)))
+    return formula
 
 
 @contextmanager

@@ -179,6 +179,8 @@ class Author:
         self, result: Result, parts: Sequence[Part], numbers: Sequence[Ref], page: Page
     ) -> Phrase:
         opening = self._conditions.sentences(result.hypotheses, page)
+        for part in parts:
+            self._definitions.note(part.formula)
         shown = tuple(filter(self._conditions.shows_formula, result.hypotheses))
         where = self._where(shown_terms(replace(result, hypotheses=shown), steps=False), page)
         verb = THEN if opening else WE_HAVE

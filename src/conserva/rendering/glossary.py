@@ -21,6 +21,7 @@ from conserva.terms import (
     Formula,
     Named,
     Number,
+    Relation,
     Signature,
     Stieltjes,
     Term,
@@ -31,6 +32,7 @@ from conserva.terms import (
 from conserva.terms.layout import GENERIC_DISCIPLINE, class_of
 from conserva.terms.naming import MODEL_PREFIX, expectation_body, variables_of, with_names
 
+_MOMENT = "moment of the "
 _TAIL = Signature("q.Fbar", "ca", meaning="probability that a service time exceeds x")
 
 
@@ -104,7 +106,9 @@ def _row(signature: Signature, instances: Sequence[Expr], page: Page) -> Symbol:
     symbol = max(instances, key=_plainness)
     if isinstance(symbol, Call):
         usual = {"c": index, "d": GENERIC_DISCIPLINE}
-        order = Var("n") if "^{#1}" in signature.tex else Var("x")
+        order: Expr = Var("n") if "^{#1}" in signature.tex else Var("x")
+        if signature.meaning.startswith(_MOMENT) and all(s.args[-1] is ONE for s in instances):
+            order, meaning = ONE, prose(signature.meaning.replace(_MOMENT, "mean "))
         plain = (usual.get(r) or (order if isinstance(a, Number) else a) for r, a in _roles(symbol))
         symbol = symbol.with_args(tuple(plain))
     for own in [argument for role, argument in _roles(symbol) if role == "c"]:
@@ -144,6 +148,12 @@ class Definitions:
         self._tabulated = tabulated
         self._in_force: dict[Signature, Expr] = {}
         self._instances = [each for each in symbols_in(terms) if isinstance(each, Named)]
+
+    def note(self, statement: Formula) -> None:
+        """A statement that equates an abbreviation with its body has defined it."""
+        match statement:
+            case Relation(Named() as symbol, "=", body) if body is symbol.body:
+                self._in_force[symbol.label] = symbol
 
     def new_in(self, terms: Iterable[Term], page: Page) -> list[Formula]:
         """The equations that define the abbreviations in these terms which are not yet known."""

@@ -50,6 +50,18 @@ class Material:
     def results(self) -> list[Result]:
         return [result for part in self.parts for result in part.results]
 
+    @property
+    def facts(self) -> list[Fact]:
+        """The facts that the results rest on, cut down to the clauses that their proofs cite."""
+        results = self.results
+        used = {formula for each in results if each.theorem for _, formula in each.theorem.facts}
+        wanted = {id for each in results for id in each.rests_on}
+        facts = [each for id, each in self.cited.items() if isinstance(each, Fact) and id in wanted]
+        return [
+            replace(f, clauses=tuple(c for c in f.clauses if c.formula.core in used) or f.clauses)
+            for f in facts
+        ]
+
     def notation(self, chosen: Notation | None) -> Notation:
         """The paper's own symbols, except where the user has chosen others."""
         chosen = chosen or Notation()

@@ -7,6 +7,7 @@ from collections import Counter
 from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass, replace
 
+from conserva.queueing.symbols import time_to_serve
 from conserva.records import Fact, Result
 from conserva.rendering import examples
 from conserva.rendering.bibliography import Bibliography, Work
@@ -22,7 +23,7 @@ from conserva.rendering.material import Evidence, Material
 from conserva.rendering.notation import Notation
 from conserva.rendering.phrases import Math, Phrase, Ref, joined, label_for, listed
 from conserva.rendering.prose import prose
-from conserva.terms import Term
+from conserva.terms import Call, Named, Term
 
 TEXT_WIDTH, DISPLAY_INDENT, LIST_INDENT = 440.0, 20.0, 32.0  # points, as templates/preamble.tex
 FIRST_SECTION = 2  # the setting comes before the results
@@ -78,6 +79,7 @@ class Report:
     summary: Phrase
     graph: Graph | None
     symbols: Sequence[Symbol]
+    has_attained_service: bool
     conditions: Sequence[Condition]
     facts: Sequence[Entry]
     quoted: Sequence[Entry]
@@ -95,7 +97,7 @@ class Report:
 
 def compose(material: Material, notation: Notation | None = None) -> Report:
     paper, results = material.paper, [*map(_titled, material.results)]
-    facts, quoted = _facts(material), _quoted(material)
+    facts, quoted = material.facts, _quoted(material)
     refs = _numbered(material, facts, quoted)
     single = all(each.single_class for each in (*quoted, *results)) and not _has_classes(facts)
     page = Page(TEXT_WIDTH - DISPLAY_INDENT, 10, material.notation(notation), single)
@@ -138,6 +140,7 @@ def compose(material: Material, notation: Notation | None = None) -> Report:
         _summary(results),
         graph,
         notation_table(terms, page),
+        any(map(_shows_attained_service, terms)),
         conditions.named,
         fact_entries,
         quoted_entries,
@@ -160,18 +163,6 @@ def _titled(result: Result) -> Result:
     return (
         replace(result, title=f"Line {result.line}") if result.line and not result.title else result
     )
-
-
-def _facts(material: Material) -> list[Fact]:
-    """The facts that the results rest on, cut down to the clauses that their proofs cite."""
-    results = material.results
-    used = {formula for each in results if each.theorem for _, formula in each.theorem.facts}
-    wanted = {id for each in results for id in each.rests_on}
-    facts = [each for id, each in material.cited.items() if isinstance(each, Fact) and id in wanted]
-    return [
-        replace(f, clauses=tuple(c for c in f.clauses if c.formula.core in used) or f.clauses)
-        for f in facts
-    ]
 
 
 def _quoted(material: Material) -> list[Result]:
@@ -208,6 +199,13 @@ def _terms(
         yield from shown_terms(each, steps=False)
     for each in results:
         yield from shown_terms(each)
+
+
+def _shows_attained_service(term: Term) -> bool:
+    """Whether T(u; x) is printed, and not only T(x)."""
+    if isinstance(term, Call) and term.label == time_to_serve.signature:
+        return True
+    return not isinstance(term, Named) and any(map(_shows_attained_service, term.args))
 
 
 def _versions(results: Sequence[Result], bibliography: Bibliography) -> Phrase:

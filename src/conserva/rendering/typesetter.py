@@ -154,6 +154,8 @@ class Typesetter:
     def product(self, factors: Sequence[Expr], style: int, followed: bool) -> str:
         """Each run of factors, with the divisors after it, makes one fraction: as it was typed."""
         runs: list[tuple[list[Expr], list[Expr]]] = []
+        if style != DISPLAY and factors[1:] and factors_of(factors[-1])[0] is ONE:
+            factors = [*factors[:-1], *(factors_of(factors[-1])[1:] or [ONE])]  # a/b for a · 1/b
         for factor in factors:
             below = divisor(factor)
             if not runs or (below is None and runs[-1][1]):

@@ -2,12 +2,14 @@
 
 from __future__ import annotations
 
+import math
 from collections.abc import Callable, Iterable, Sequence
 from dataclasses import dataclass, replace
 from itertools import islice
 
 import numpy as np
 
+from conserva.records import Fact
 from conserva.simulation.errors import Untestable
 from conserva.simulation.evaluation import Evaluator
 from conserva.simulation.experiment import Experiment
@@ -158,12 +160,33 @@ def hold(
         ]
 
 
-def agreement_table(ids: Iterable[str], jobs: int = SURVEY_JOBS // 2) -> list[Outcome]:
-    """A row for each fact, from short runs: its first clause that can be tested, if any can."""
-    rows: dict[str, Outcome] = {}
-    for subject in fact_subjects(ids):
-        if subject.id not in rows or not rows[subject.id].comparisons:
-            (outcome,) = hold([subject], jobs)
-            if outcome.comparisons or subject.id not in rows:
-                rows[subject.id] = outcome
-    return list(rows.values())
+def agreement_table(facts: Iterable[Fact | str], jobs: int = SURVEY_JOBS // 2) -> list[Outcome]:
+    """A row for each fact, from short runs. A Fact may have been cut down to some clauses.
+
+    Of those that can be tested, it takes the one with the most hypotheses that is not trivial.
+    """
+    return [_most_telling(_subjects_of(fact), jobs) for fact in facts]
+
+
+def _subjects_of(fact: Fact | str) -> list[Subject]:
+    if isinstance(fact, str):
+        return fact_subjects([fact])
+    names = {clause.name for clause in fact.clauses}
+    return [subject for subject in fact_subjects([fact.id]) if subject.part in names]
+
+
+def _most_telling(subjects: Sequence[Subject], jobs: int) -> Outcome:
+    passed_over = []
+    for subject in sorted(subjects, key=lambda each: -len(each.hypotheses)):
+        (outcome,) = hold([subject], jobs)
+        if telling := tuple(filter(_is_telling, outcome.comparisons)):
+            return replace(outcome, comparisons=telling)
+        passed_over.append(outcome)
+    return max(passed_over, key=lambda outcome: bool(outcome.comparisons))
+
+
+def _is_telling(comparison: Comparison) -> bool:
+    """That 0 ≤ b(t), or that a(u) ≤ a(t) at u = t, is a close call that says nothing."""
+    left, right = comparison.lhs, comparison.rhs
+    trivial = not (left and right) or math.isclose(left, right, rel_tol=_ROUNDING_ERROR)
+    return not (trivial and comparison.agrees)

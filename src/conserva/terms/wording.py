@@ -76,8 +76,7 @@ def sentence(formula: Formula) -> list[Piece]:
         case ForAll():
             return _universal(formula)
         case Exists():
-            variable, body = opened(formula)
-            return [*_list(body), FOR, "some integer " if variable.integer else "some ", variable]
+            return _existential(formula)
         case Continuous():
             return _continuity(formula)
         case HasDensity():
@@ -161,6 +160,17 @@ def _universal(formula: ForAll) -> list[Piece]:
     if isinstance(statement, ForAll):
         said.append(",")
     return [*said, *_range(variables, region)]
+
+
+def _existential(formula: Exists) -> list[Piece]:
+    """A leading lo <= p <= hi is the range of the variable, and is said with it."""
+    variable, body = opened(formula)
+    some: list[Piece] = [FOR, "some integer " if variable.integer else "some ", variable]
+    parts = _conjuncts(body)
+    match sentence(And(*parts[:2])) if parts[2:] else []:
+        case [Chain(_, ((_, middle), _)) as bounds] if middle is variable:
+            return [*_list(And(*parts[2:])), *some, " with ", bounds]
+    return [*_list(body), *some]
 
 
 def _range(variables: list[Var], region: Formula) -> list[Piece]:
