@@ -1,0 +1,42 @@
+"""docs/errata.md and the examples of docs/derivations.md say what the library says."""
+
+import re
+from pathlib import Path
+
+import pytest
+
+import conserva
+from conserva import library
+
+DOCS = Path(__file__).parents[2] / "docs"
+PAGE = (DOCS / "errata.md").read_text("utf-8")
+ENTRIES = dict(re.findall(r"^### `(\S+)`(.*?)(?=^#)", PAGE, re.S | re.M))
+DERIVATIONS = [derivation for paper in library.papers() for derivation in paper.derivations]
+EXAMPLES = re.findall(r"```python\n(.*?)```", (DOCS / "derivations.md").read_text("utf-8"), re.S)
+
+
+def test_the_page_names_every_misprint():
+    assert sorted(ENTRIES) == sorted(each.id for each in DERIVATIONS if each.correction)
+
+
+@pytest.mark.parametrize("id", ENTRIES)
+def test_an_entry_has_the_correction_and_the_counterexample_that_is_found(id):
+    (result,) = conserva.prove(id)
+    assert f"**Correction** (`{result.correction}`)" in ENTRIES[id]
+    (example,) = re.findall(r"\*\*Counterexample:.*", ENTRIES[id].replace("−", "-"))
+    sides = {result.counterexample.lhs, result.counterexample.rhs}
+    assert sides <= set(re.findall(r"-?\d+(?:/\d+)?", example))
+
+
+def test_the_page_names_every_result_with_an_added_hypothesis():
+    table = PAGE.partition("## Hypotheses that were added")[2]
+    named = re.findall(r"`(\S+)`", "".join(re.findall(r"^\|[^|]*", table, re.M)))
+    theorems = [each.result for each in DERIVATIONS if not each.correction]
+    assert sorted(named) == sorted(r.id for r in theorems if any(h.added for h in r.hypotheses))
+
+
+@pytest.mark.parametrize("example", EXAMPLES, ids=range(len(EXAMPLES)))
+def test_an_example_of_the_manual_is_proved(example, tmp_path):
+    file = tmp_path / "mine.py"
+    file.write_text(example, "utf-8")
+    assert {result.verdict for result in conserva.prove(str(file))} == {"proved"}
