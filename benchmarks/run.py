@@ -90,10 +90,13 @@ def sympy_rows() -> Iterator[Row]:
         return json.loads(subprocess.check_output([sys.executable, script, *arguments]))
 
     theirs, all_ours = settled("sympy"), settled("conserva")
-    ours = settled("conserva", *theirs)
-    work = f"the {len(ours)} claims that SymPy settles too (Conserva settles {len(all_ours)})"
-    ratio = sum(theirs[name] for name in ours) / sum(ours.values())
-    yield Row(work, ratio, 3, "times faster", at_least=True)
+    for engine, work in (
+        ("conserva", f"the {len(theirs)} claims that SymPy settles too, of our {len(all_ours)}"),
+        ("conserva-given-U", "the same, when Conserva too is handed the formula for U"),
+    ):
+        ours = settled(engine, *theirs)
+        ratio = sum(theirs[name] for name in ours) / sum(ours.values())
+        yield Row(work, ratio, 3, "times faster", at_least=True)
 
 
 def simulation_rows(unit: float) -> Iterator[Row]:

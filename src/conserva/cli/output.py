@@ -33,11 +33,6 @@ class Entry:
     content: Any  # text, or an object for JSON
 
 
-def print_results(results: Iterable[Result], as_json: bool = False) -> None:
-    """Print each result as it comes, and then a count of the verdicts; or all as one JSON text."""
-    print_entries((entry(result, as_json) for result in results), as_json)
-
-
 def exit_status(results: Iterable[Result]) -> int:
     return worst(map(_status, results))
 

@@ -33,7 +33,3 @@ class Cursor:
 
     def take_group(self, brackets: str) -> Node | None:
         return self.take() if self.peek().is_group(brackets) else None
-
-    def take_rest(self) -> list[Node]:
-        rest, self._next = self._items[self._next :], len(self._items)
-        return list(rest)
