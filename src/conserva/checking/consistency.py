@@ -29,14 +29,18 @@ from conserva.records import Hypothesis, Result
 from conserva.terms import (
     FALSE,
     NEGATED,
+    ONE,
     ZERO,
     Defined,
     Eq,
     Expr,
+    ForAll,
     Formula,
     HasDensity,
+    Implies,
     Number,
     Relation,
+    among,
     oo,
     subterms,
 )
@@ -51,6 +55,7 @@ MOMENTS_COMPARED = 3
 def forced(formulas: Sequence[Formula]) -> tuple[Instance, list[Formula]]:
     """What the hypotheses leave no choice about, and what they then say of the rest."""
     classes = class_count(formulas)
+    formulas = _with_first_class(formulas) if classes is None else formulas
     instance = Instance({} if classes is None else {symbols.M: Number(classes)})
     stated = conjuncts(map(instance.apply, formulas))
     # F̄(d) = 0 alone does not make a law deterministic.
@@ -66,6 +71,17 @@ def forced(formulas: Sequence[Formula]) -> tuple[Instance, list[Formula]]:
     solved, rest = solve_equations(plain, unknowns, certainly=True)
     fixed = {name: value for name, value in solved.items() if not parameters_in(value)}
     return instance.at(fixed), rest
+
+
+def _with_first_class(formulas: Sequence[Formula]) -> list[Formula]:
+    """However many classes there are, there is a first, and what holds of each holds of it."""
+    cores = [each.core for each in formulas]
+    if (symbols.M >= 1).core not in cores:
+        return cores
+    first = [each.at(1) for each in cores if isinstance(each, ForAll) and each.label.integer]
+    exists = among(1, ONE, symbols.M).core
+    stated = (each for each in first if isinstance(each, Implies) and each.condition is exists)
+    return cores + [each.consequence for each in stated]
 
 
 def _states(stated: list[Formula], instance: Instance, index: Expr, law: Law) -> bool:
@@ -91,9 +107,10 @@ def with_tail_conditions(hypotheses: tuple[Hypothesis, ...]) -> tuple[Hypothesis
     formulas = [each.formula.core for each in hypotheses]
     classes = class_count(formulas)
     densities = (part for f in formulas for part in subterms(f) if isinstance(part, HasDensity))
-    if classes is None or all(each.lo is ZERO or each.hi is not oo for each in densities):
+    if all(each.lo is ZERO or each.hi is not oo for each in densities):
         return hypotheses
-    counted = Instance({symbols.M: Number(classes)})
+    counted = Instance({} if classes is None else {symbols.M: Number(classes)})
+    formulas = _with_first_class(formulas) if classes is None else formulas
     laws = laws_in(counted, formulas)
     heavy = Instance(counted.values, {k: law for k, law in laws.items() if law.tail_index})
     moments = [

@@ -14,7 +14,7 @@ from conserva.engine.equality import chain
 from conserva.engine.solving import NotUnique, Solution, solve
 from conserva.kernel import Theorem, assume, infer
 from conserva.records import Assertion, Hypothesis, Result
-from conserva.terms import And, Eq, Expr, Relation, Var, all_of, substitute
+from conserva.terms import And, Eq, Expr, Relation, Var, all_of, is_integer, substitute
 
 
 def settle_find(result: Result, unknown: Expr, narrate: bool) -> Result:
@@ -29,6 +29,10 @@ def settle_find(result: Result, unknown: Expr, narrate: bool) -> Result:
         except (Unproved, OutOfBudget) as failure:
             complaints.append(_complaint(failure, unknown, result))
             continue
+        if is_integer(unknown) and not is_integer(solution.value):
+            answer = say(Eq(unknown, simplest(solution.value, result)), result)
+            reason = f"the equation gives {answer}, which was not shown to be an integer"
+            return replace(result, explanation=reason)
         return _found(attempt, equation, unknown, solution, narrate)
     return replace(result, explanation=complaints[0])
 

@@ -172,7 +172,8 @@ class Instance:
         law, coefficients = found
         index = law.tail_index
         if isinstance(index, Number) and index.value <= max(coefficients, default=0):
-            return UNDEFINED
+            # A weight that is no number may be 0 in disguise.
+            return UNDEFINED if isinstance(coefficients[max(coefficients)], Number) else None
         if index and not isinstance(index, Number) and not parameters_in(index):
             return None
         return total(weight * (law.moment(n) if n else ONE) for n, weight in coefficients.items())

@@ -21,6 +21,7 @@ from conserva.checking.lemmas import laws_named
 from conserva.checking.wording import class_count
 from conserva.engine.polynomials import separate
 from conserva.kernel.rational import atoms, difference, is_arithmetic, normal
+from conserva.queueing.disciplines import CONSERVATION_OF_MEANS
 from conserva.queueing.symbols import M
 from conserva.records import Clause, Fact, Result
 from conserva.terms import (
@@ -40,7 +41,6 @@ from conserva.terms import (
 )
 
 BITS = 128
-CONSERVATION_OF_MEANS = "ayesta.coffman_mitrani"
 MOST_CLASSES_IN_SYMBOLS = 2
 
 _k, _j = Var("#row", integer=True), Var("#column", integer=True)

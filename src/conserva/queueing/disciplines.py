@@ -236,7 +236,12 @@ def _variances(*sources: Source) -> dict[str, tuple[Source, ...]]:
 
 
 _FORM = "fact.variance_bounds:form"
-_FCFS_MEAN = (_FORM, "fact.pasta:wait", "ayesta.pollaczek_khinchine")
+# The conservation laws that hold whatever the discipline of their kind.
+MEAN_WORK = "ayesta.pollaczek_khinchine"
+CONSERVATION_OF_WAITS = "ayesta.schrage"
+CONSERVATION_OF_MEANS = "ayesta.coffman_mitrani"
+
+_FCFS_MEAN = (_FORM, "fact.pasta:wait", MEAN_WORK)
 _BLIND_MEAN = ("fact.variance_bounds:mean", *_FCFS_MEAN)
 _TAKACS = [_one(f"beyond.takacs.wait_{order}") for order in (2, 3, 4)]
 _DELTA = _one("gupta.delta_moments", exponential=True)

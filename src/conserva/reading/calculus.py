@@ -81,9 +81,20 @@ def _integral_ends(reader: Interpreter, ends: Sequence[Node], by_law: bool) -> t
     return terms.ZERO, terms.oo
 
 
+def require_no_hidden_use(reader: Interpreter, name: str, value: Expr, at: int) -> None:
+    """A bound `lambda` does not reach the λ on which U depends."""
+    notation = reader.scope.notation
+    if notation and notation.is_parameter(key(name)):
+        own = notation.meaning(key(name)).get(SCALAR)
+        if own and notation.hides_dependence(value, own()):
+            message = f"this holds a quantity of the queue that depends on {name}"
+            raise Unreadable(f"{message}; write its formula", at)
+
+
 def _bound_body(reader: Interpreter, body: Node, name: str, integer: bool) -> tuple[Var, Expr]:
     with reader.binding(name, integer) as variable:
         value = reader.value(body)
+    require_no_hidden_use(reader, name, value, body.at)
     if reader.scope.symbols.get(key(name)) in value.free:
         if reader.in_latex:
             advice = f"give the definition {name} as an argument"

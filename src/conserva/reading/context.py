@@ -10,11 +10,12 @@ from typing import Literal, TypeVar
 
 from conserva.problems import Place, Problem
 from conserva.reading import declarations, definitions, limits
+from conserva.reading.calculus import require_no_hidden_use
 from conserva.reading.definitions import Head
 from conserva.reading.interpreter import Interpreter
 from conserva.reading.operators import require_not_random
 from conserva.reading.scope import SCALAR, NoMeaning, Redeclared, Scope, constant, key
-from conserva.reading.setting import Background
+from conserva.reading.setting import MODEL_PREFIX, Background
 from conserva.reading.sources import Sources
 from conserva.reading.syntax import Node, Statement, Unreadable, two_readings
 from conserva.records import Hypothesis
@@ -201,7 +202,8 @@ class Context:
         formulas = [reader.relations(chain) for chain in _distributed(parts)]
         links = [link for f in formulas for link in (f.args if isinstance(f, And) else (f,))]
         if self.scope.notation is not None:
-            self.scope.notation.setting.background(links)  # refuses what the model does not know
+            self.scope.notation.setting.check(links)
+            self.scope.notation.setting.tied.update(*map(_tied_to_the_queue, links))
         self._assumed += map(Hypothesis, links)
 
     def _claim(self, reader: Interpreter, *parts: Node) -> Problem:
@@ -258,6 +260,8 @@ class Context:
                 return self._set_parameter(reader, head, node, modelled)
         with definitions.parameters_of(reader, head) as parameters:
             body = reader.value(node)
+        for name in head.arguments:
+            require_no_hidden_use(reader, name, body, node.at)
         symbol = self.scope.symbols.get(key(head.name)) if head.shape == SCALAR else None
         unknowns = (part.label for part in subterms(body) if isinstance(part, Call))
         if symbol in body.free or head.signature in unknowns:
@@ -285,6 +289,7 @@ class Context:
         parameter = modelled(*indices, *literal)
         if parameter.core is value.core:
             return
+        self.scope.notation.setting.tied |= value.free
         equation: Formula = Eq(parameter, value)
         for index in indices:
             equation = for_all(
@@ -322,3 +327,11 @@ def _distributed(parts: Sequence[Node]) -> Iterator[Node]:
         yield part
         waiting = []
     yield from waiting  # refused as no relation
+
+
+def _tied_to_the_queue(assumption: Formula) -> frozenset[Var]:
+    """The symbols of `assume lambda = 2*a`, which cannot vary while the queue stays the same."""
+    is_equation = isinstance(assumption, Relation) and assumption.op == "="
+    calls = (part for part in subterms(assumption.core) if isinstance(part, Call))
+    modelled = is_equation and any(call.label.name.startswith(MODEL_PREFIX) for call in calls)
+    return assumption.free if modelled else frozenset()

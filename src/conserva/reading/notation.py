@@ -301,7 +301,13 @@ class QueueNotation:
     def hides_dependence(self, term: Expr, varied: Expr) -> bool:
         """Whether the term holds one of the model's unknowns that would move with `varied`."""
         name = varied.label.name if isinstance(varied, Call | Named) else ""
-        if name in ("q.lambda", "q.lambda_total"):
+        fixed: set[str]
+        is_rate = name in ("q.lambda", "q.lambda_total", "q.rho", "q.rho_total")
+        if varied in self.setting.tied or (is_rate and self.setting.shapes_the_queue(varied)):
+            fixed = {name}
+        elif name == "q.g":
+            fixed = {"q.g", "q.lambda", "q.mu", "q.X", "q.f"}
+        elif name in ("q.lambda", "q.lambda_total"):
             fixed = {"q.mu", "q.X", "q.f"} | ({"q.lambda"} if name == "q.lambda" else set())
         elif name in ("q.rho", "q.rho_total"):
             fixed = {"q.mu", "q.X", "q.f"}

@@ -5,6 +5,7 @@ from __future__ import annotations
 from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass, field
 from fractions import Fraction
+from itertools import pairwise
 from typing import TYPE_CHECKING, NamedTuple
 
 from conserva.errors import ConservaError
@@ -100,6 +101,7 @@ class Setting:
     policy: Expr = symbols.any_discipline
     services: dict[Expr, Service] = field(default_factory=dict)  # by class, or for EVERY_CLASS
     arguments: dict[str, tuple[Expr, ...]] = field(default_factory=dict)  # of each discipline
+    tied: set[Expr] = field(default_factory=set)  # the symbols in `let lambda = 2*a`
 
     @property
     def queue(self) -> Queue:
@@ -178,6 +180,22 @@ class Setting:
             raise NoMeaning(str(error)) from None
         return found
 
+    def check(self, terms: Sequence[Term]) -> None:
+        """Refuse terms that speak of what the model does not know."""
+        try:
+            for part in _shown_parts(terms):
+                self._add_needs(Background([], []), part, has_limit=False)
+        except ConservaError as error:
+            raise NoMeaning(str(error)) from None
+
+    def _laws_of_work(self) -> list[str]:
+        """U has a formula under Poisson arrivals; otherwise it can only be related to the waits."""
+        from conserva.queueing.disciplines import CONSERVATION_OF_WAITS, MEAN_WORK
+
+        if self.poisson:
+            return [MEAN_WORK]
+        return [CONSERVATION_OF_WAITS] if isinstance(self.policy, Call) else []
+
     def _service_hypotheses(self, index: Expr, service: Service) -> Iterator[Hypothesis]:
         for hypothesis in service.law.hypotheses(self.queue[index], *service.arguments):
             if EVERY_CLASS in hypothesis.formula.free:
@@ -214,14 +232,16 @@ class Setting:
         by_role = dict(zip(part.label.roles, arguments, strict=True))
         if "c" in by_role:
             found.hypotheses.extend(self._class_range(by_role["c"]))
-        if part is symbols.U and self.poisson:
-            found.lemmas.append("ayesta.pollaczek_khinchine")
+        if part is symbols.U:
+            found.lemmas.extend(self._laws_of_work())
         if part.label == symbols.density.signature:
             found.hypotheses.extend(self._density())
         if "d" in by_role:
             self._add_policy(found, by_role["d"])
             if isinstance(by_role["d"], Var):
                 found.hypotheses.append(Queue(self.classes, by_role["d"]).work_conserving())
+        if part.label.name in ("q.T", "q.Tu", "q.Tvariance"):
+            found.hypotheses.extend(_size_range(arguments[2:]))
         if kind := _KINDS.get(part.label.name):
             is_moment = part.label.name in ("q.W", "q.Tmoment")
             order = (is_moment and constant_value(by_role["a"])) or 1
@@ -272,6 +292,15 @@ class Setting:
         for index, service in services.items():
             for formula in _density_formulas(q[index], service):
                 yield Hypothesis(self._for(index, formula))
+
+
+def _size_range(sizes: Sequence[Expr]) -> Iterator[Hypothesis]:
+    """T(u, x) has a meaning only for 0 ≤ u ≤ x."""
+    for lower, upper in pairwise([ZERO, *sizes]):
+        gap = constant_value(upper - lower)
+        evident = lower is upper or (gap is not None and gap >= 0)
+        if not (evident or lower.loose or upper.loose):
+            yield Hypothesis(lower <= upper)
 
 
 def _density_formulas(c: JobClass, service: Service) -> Iterator[Formula]:
