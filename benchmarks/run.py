@@ -32,7 +32,8 @@ class Row(NamedTuple):
     def __str__(self) -> str:
         met = self.measured >= self.target if self.at_least else self.measured <= self.target
         bound = f"{'≥' if self.at_least else '≤'} {self.target:g}"
-        return f"| {self.work} | {self.measured:.3g} {self.unit} | {bound} | {'yes' if met else 'NO'} |"
+        cells = self.work, f"{self.measured:.3g} {self.unit}", bound, "yes" if met else "no"
+        return f"| {' | '.join(cells)} |"
 
 
 def run(*command: str, statuses: tuple[int, ...] = (0,)) -> Run:

@@ -15,7 +15,8 @@ RUN_ELSEWHERE = ("python.md", "derivations.md")
 
 
 def blocks(page, language):
-    return re.findall(rf"^```{language}(?: (\S+))?\n(.*?)^```", page.read_text("utf-8"), re.S | re.M)
+    fenced = rf"^```{language}(?: (\S+))?\n(.*?)^```"
+    return re.findall(fenced, page.read_text("utf-8"), re.S | re.M)
 
 
 def pages_with(language):
