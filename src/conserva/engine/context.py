@@ -8,16 +8,25 @@ proves that rule's premises.
 from __future__ import annotations
 
 import sys
-from collections import defaultdict
-from collections.abc import Callable, Hashable, Iterable, Iterator
-from contextlib import contextmanager
-from dataclasses import dataclass, field
+from collections.abc import Callable, Hashable, Iterable
 from functools import cache, cached_property
 from typing import Any, TypeVar
 
 from conserva.engine.knowledge import Known, take_apart
 from conserva.engine.matching import heads, is_plain
-from conserva.errors import ConservaError, Refused
+from conserva.engine.registry import Registry, normalizes, proves
+from conserva.engine.search import (
+    MAX_DEPTH,
+    SIDE_CONDITION_BUDGET,
+    Frame,
+    OutOfBudget,
+    Search,
+    Unproved,
+    attempt,
+    first_success,
+    successes,
+)
+from conserva.errors import Refused
 from conserva.kernel import Rule, Theorem, assume, infer, rules, unfold
 from conserva.kernel.rational import normal
 from conserva.terms import (
@@ -35,116 +44,28 @@ from conserva.terms import (
     as_expr,
 )
 
-T = TypeVar("T")
-Tactic = Callable[["Context", Any], Any]
+__all__ = [
+    "SIDE_CONDITION_BUDGET",
+    "Context",
+    "OutOfBudget",
+    "Registry",
+    "Search",
+    "Unproved",
+    "attempt",
+    "first_success",
+    "normalizes",
+    "proves",
+    "successes",
+]
 
-MAX_DEPTH = 160
-DEFAULT_BUDGET = 60_000
-SIDE_CONDITION_BUDGET = 4_000
+
+T = TypeVar("T")
+
 _PYTHON_FRAMES_PER_LEVEL = 60
 
 
-class Unproved(ConservaError):
-    """The search found no proof. `goal` is the innermost statement that it was stuck on."""
-
-    def __init__(self, goal: Term, reason: str = "") -> None:
-        super().__init__(goal, reason)
-        self.goal, self.reason = goal, reason
-
-    def __str__(self) -> str:
-        return f"could not show {self.goal!r}" + (f": {self.reason}" if self.reason else "")
-
-
-class OutOfBudget(ConservaError):
-    """The search used all the steps that it was allowed. A count, so that verdicts repeat."""
-
-
-class Registry:
-    """Tactics by the class of term that they work on, lowest `rank` first."""
-
-    def __init__(self) -> None:
-        self._tactics: dict[type, list[tuple[int, Tactic]]] = defaultdict(list)
-
-    def __call__(self, *kinds: type, rank: int = 50) -> Callable[[T], T]:
-        def register(tactic: Any) -> Any:
-            for kind in kinds:
-                self._tactics[kind].append((rank, tactic))
-                self._tactics[kind].sort(key=lambda entry: (entry[0], entry[1].__name__))
-            return tactic
-
-        return register
-
-    def of(self, ctx: Context, term: Term) -> list[Tactic]:
-        return [t for _, t in self._tactics[type(term)] if t.__name__ not in ctx.search.without]
-
-    def first(self, ctx: Context, term: Term) -> Theorem:
-        """The first theorem that a tactic gives; otherwise the first complaint."""
-        failure = None
-        for tactic in self.of(ctx, term):
-            try:
-                if theorem := tactic(ctx, term):
-                    return theorem
-            except Unproved as unproved:
-                failure = failure or unproved
-        raise failure or Unproved(term)
-
-
-proves = Registry()  # a formula → a theorem with that conclusion, or None
-normalizes = Registry()  # an expression → expression = its normal form
-
-
-@dataclass
-class _Frame:
-    """A question that is being worked on, and the outermost open one that it has run into."""
-
-    depth: int
-    in_passing: bool
-    open: bool = True
-    blocked_by: _Frame | None = None
-    needs: _Frame | None = None  # the same, among the open normal forms that it asked for
-    allowance: _Frame | None = None  # the outermost side condition that this is a part of
-    floor: int = 0  # that side condition is given up when the budget falls to this
-
-
 # An answer, the open question that it ran into, and the open normal form that it needed.
-_Answer = tuple[Any, _Frame | None, _Frame | None]
-
-
-@dataclass
-class Search:
-    """What all the contexts of one proof share."""
-
-    budget: int = DEFAULT_BUDGET
-    without: frozenset[str] = frozenset()  # names of tactics that are switched off
-    may_postpone: bool = False  # whether convergence may be left as an open condition
-    nesting: dict[str, list[_Frame]] = field(default_factory=dict)
-    postponed: dict[Formula, None] = field(default_factory=dict)
-    theorems: dict[Formula, list[Theorem]] = field(default_factory=dict)
-    stack: list[_Frame] = field(default_factory=list)
-    digesting: list[tuple[Known, _Frame]] = field(default_factory=list)
-
-    @contextmanager
-    def at_most(self, times: int, method: str, subject: Term) -> Iterator[None]:
-        """Keep a method that can feed on its own output from being nested more than so often."""
-        frames = self.nesting.setdefault(method, [])
-        if len(frames) >= times:
-            self.block(frames[0])
-            raise Unproved(subject)
-        frames.append(self.stack[-1])
-        try:
-            yield
-        finally:
-            frames.pop()
-
-    def block(self, frame: _Frame, circular: bool = False) -> None:
-        """Note that the present answer may change once that question is settled."""
-        top = self.stack[-1] if self.stack else frame
-        if top is frame:
-            return
-        if top.blocked_by is None or frame.depth < top.blocked_by.depth:
-            top.blocked_by = frame
-        if circular and (top.needs is None or frame.depth < top.needs.depth):
-            top.needs = frame
+_Answer = tuple[Any, Frame | None, Frame | None]
 
 
 class Context:
@@ -158,7 +79,7 @@ class Context:
         assumption: Formula | None = None,
     ) -> None:
         if parent is None:
-            import conserva.engine.tactics  # noqa: F401  (registers them)
+            import conserva.engine.tactics  # noqa: F401  (registers them; they import this)
 
             sys.setrecursionlimit(
                 max(sys.getrecursionlimit(), MAX_DEPTH * _PYTHON_FRAMES_PER_LEVEL)
@@ -177,8 +98,11 @@ class Context:
             self.subject = frozenset(v for v in new if v.name.startswith(ENGINE_MARK))
             self.assumed |= {assumption}
             self.mentioned |= assumption.free
-        changed = frozenset().union(*(known.rewrites for known in self.own))
-        self.rewritten: frozenset[Any] = changed | parent.rewritten if parent else changed
+        self.learns_a_density = any(isinstance(known.statement, HasDensity) for known in self.own)
+        self.newly_rewritten = frozenset().union(*(known.rewrites for known in self.own))
+        self.rewritten: frozenset[Any] = self.newly_rewritten.union(
+            parent.rewritten if parent else ()
+        )
         self._answers: dict[Hashable, _Answer] = {}
         self._children: dict[Any, Context] = {}
         self._selections: dict[Callable[[Known], object], list[Known]] = {}
@@ -221,11 +145,9 @@ class Context:
     def _bears_on_signs(self) -> bool:
         if self.parent is None or self.assumed != self.parent.assumed:
             return True
-        if any(
-            known.is_inequality or isinstance(known.statement, HasDensity) for known in self.own
-        ):
+        if self.learns_a_density or any(known.is_inequality for known in self.own):
             return True
-        changed = frozenset().union(*(known.rewrites for known in self.own))
+        changed = self.newly_rewritten
         return any(known.is_inequality and known.heads & changed for known in self.visible)
 
     def select(self, test: Callable[[Known], object]) -> list[Known]:
@@ -277,7 +199,7 @@ class Context:
             return Unproved(key[1], "the search went too deep"), search.stack[0], search.stack[0]
         if search.stack and (tired := search.stack[-1].allowance) and search.budget < tired.floor:
             return Unproved(key[1], "it took too many steps"), tired, tired
-        frame = _Frame(len(search.stack), self.in_passing or key[0] != "prove")
+        frame = Frame(len(search.stack), self.in_passing or key[0] != "prove")
         frame.allowance = search.stack[-1].allowance if search.stack else None
         if key[0] == "check" and frame.allowance is None:
             frame.allowance, frame.floor = frame, search.budget - SIDE_CONDITION_BUDGET
@@ -367,7 +289,7 @@ def _plain_normal_form(term: Expr) -> Theorem:
     return infer("algebra", (term, normal(term)), ())
 
 
-def _blocker(kind: str, answer: Any, frame: _Frame) -> _Frame | None:
+def _blocker(kind: str, answer: Any, frame: Frame) -> Frame | None:
     """The open question after which the work is worth doing again. A proof stands for good."""
     if isinstance(answer, Unproved):
         return frame.blocked_by
@@ -381,20 +303,3 @@ def _stripped(argument: Any) -> Any:
     if isinstance(argument, Term):
         return argument.core
     return tuple(map(_stripped, argument)) if isinstance(argument, tuple | list) else argument
-
-
-def attempt(work: Callable[..., T], *arguments: Any) -> T | None:
-    """The result of some proof search, or None if it fails."""
-    try:
-        return work(*arguments)
-    except (Unproved, Refused):
-        return None
-
-
-def successes(work: Callable[[Any], T], options: Iterable[Any]) -> Iterator[T]:
-    """The results of the options for which the work succeeds, lazily."""
-    return (result for option in options if (result := attempt(work, option)))
-
-
-def first_success(work: Callable[[Any], T], options: Iterable[Any]) -> T | None:
-    return next(successes(work, options), None)

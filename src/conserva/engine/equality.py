@@ -6,8 +6,9 @@ from collections.abc import Callable, Iterable
 from functools import cache
 from typing import TypeVar
 
-from conserva.engine.context import Context, Search, attempt
+from conserva.engine.context import Context
 from conserva.engine.knowledge import Known
+from conserva.engine.search import Search, attempt
 from conserva.kernel import Theorem, rules
 from conserva.kernel.definedness import defined
 from conserva.kernel.rational import normal
@@ -18,9 +19,11 @@ from conserva.terms import (
     Aggregate,
     Binder,
     Defined,
+    Derivative,
     Eq,
     Expr,
     Formula,
+    Limit,
     Mul,
     Relation,
     Var,
@@ -75,6 +78,12 @@ def note_defined(ctx: Context, theorem: Theorem) -> Theorem:
     return theorem
 
 
+def opened(ctx: Context, whole: Limit | Derivative) -> tuple[Var, Expr]:
+    """A fresh variable, and the body at it."""
+    x = ctx.fresh(whole)
+    return x, whole.at(x)
+
+
 def inside(ctx: Context, whole: Aggregate) -> tuple[Context, Var]:
     """The context under a sum or an integral, and its variable there."""
     variable = ctx.fresh(whole, whole.label.integer)
@@ -85,6 +94,15 @@ def same_integrand(ctx: Context, whole: Aggregate, known: Aggregate) -> Theorem:
     """whole = known, when their bodies are equal and `known` converges."""
     theorem = attempt(ctx.by, rules.linearity, whole, (ONE,), (known,), False)
     return note_defined(ctx, theorem or ctx.by(rules.agreement_where_defined, whole, known))
+
+
+def same_body(ctx: Context, old: Aggregate, new: Aggregate) -> Theorem:
+    """old = new, for equal bodies, whichever of the two can be shown to converge."""
+    if old is new:
+        return ctx.by(rules.algebra, old, old)
+    if look_up(ctx, Defined(old)) or not ctx.holds(Defined(new)):
+        return flip(ctx, same_integrand(ctx, new, old))
+    return same_integrand(ctx, old, new)
 
 
 def look_up(ctx: Context, goal: Formula) -> Theorem | None:

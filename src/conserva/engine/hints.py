@@ -6,18 +6,13 @@ is tried on each part of either side of the step, under sums and integrals too.
 
 from __future__ import annotations
 
-from collections.abc import Callable
-
-from conserva.engine.context import Context, attempt, first_success
-from conserva.engine.equality import (
-    convert,
-    flip,
-    inside,
-    note_defined,
-)
+from conserva.engine.context import Context
+from conserva.engine.equality import convert, flip, inside, note_defined
 from conserva.engine.knowledge import take_apart
+from conserva.engine.rewriting import Hint
+from conserva.engine.search import attempt, first_success
 from conserva.engine.tactics.aggregates import combine, cut
-from conserva.engine.tactics.exchanges import exchanged, same_body
+from conserva.engine.tactics.exchanges import exchanged
 from conserva.engine.tactics.limits import eventually
 from conserva.kernel import Theorem, rules
 from conserva.kernel.differentiation import differentiate
@@ -25,7 +20,6 @@ from conserva.terms import (
     ONE,
     Add,
     Aggregate,
-    Binder,
     Defined,
     Eq,
     Expr,
@@ -40,26 +34,6 @@ from conserva.terms import (
     Var,
     as_expr,
 )
-
-Hint = Callable[[Context, Expr], Theorem | None]
-
-
-def rewrite(ctx: Context, term: Expr, hint: Hint) -> Theorem | None:
-    """term = the same with the hint applied at the outermost places where it works."""
-    if theorem := attempt(hint, ctx, term):
-        return note_defined(ctx, theorem)
-    if isinstance(term, Aggregate):
-        inner, variable = inside(ctx, term)
-        step = rewrite(inner, term.at(variable), hint)
-        return step and same_body(ctx, term, term.over(variable, step.conclusion.rhs).core)
-    if isinstance(term, Binder):
-        return None
-    steps = [step for arg in dict.fromkeys(term.args) if (step := rewrite(ctx, arg, hint))]
-    if not steps:
-        return None
-    images = {step.conclusion.lhs: step.conclusion.rhs for step in steps}
-    new = term.with_args(tuple(images.get(arg, arg) for arg in term.args))
-    return convert(ctx, ctx.by(rules.algebra, term, term), Eq(term, new), steps)
 
 
 def using(law: Theorem) -> Hint:
@@ -83,7 +57,7 @@ def using(law: Theorem) -> Hint:
 
 def fubini(ctx: Context, term: Expr) -> Theorem | None:
     """Exchange two sums or integrals, over a rectangle or a triangle."""
-    return exchanged(ctx, term) if isinstance(term, Aggregate) else None
+    return exchanged(ctx, term)
 
 
 def parts(ctx: Context, term: Expr) -> Theorem | None:

@@ -2,9 +2,12 @@
 
 from __future__ import annotations
 
-from conserva.engine.context import Context, first_success
-from conserva.engine.hints import Hint, rewrite, using
-from conserva.engine.tactics.limits import agree, eventually, opened
+from conserva.engine.context import Context
+from conserva.engine.equality import opened
+from conserva.engine.hints import using
+from conserva.engine.rewriting import Hint, rewrite
+from conserva.engine.search import first_success
+from conserva.engine.tactics.limits import agree, eventually
 from conserva.engine.tactics.windows import windows_around
 from conserva.kernel import Theorem, rules
 from conserva.terms import Derivative, Expr, Lambda, Limit, within

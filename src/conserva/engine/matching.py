@@ -102,8 +102,8 @@ def guesses(
             if there == place and (value := _solve(form, variable, arg)) and _fits(variable, value)
         ]
         choices.append(list(dict.fromkeys(values)))
-    for values in islice(product(*choices), MAX_GUESSES):  # type: ignore[assignment]
-        yield dict(zip(variables, values, strict=True))
+    for choice in islice(product(*choices), MAX_GUESSES):
+        yield dict(zip(variables, choice, strict=True))
 
 
 def _solve(form: Expr, variable: Var, arg: Expr) -> Expr | None:

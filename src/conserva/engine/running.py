@@ -5,11 +5,11 @@ from __future__ import annotations
 import traceback
 from dataclasses import replace
 
-from conserva.engine.context import OutOfBudget
 from conserva.engine.derivation import Derivation
 from conserva.engine.laws import NotEstablished
 from conserva.engine.proof import Proof, as_formula
 from conserva.engine.provenance import provenance
+from conserva.engine.search import OutOfBudget
 from conserva.engine.steps import StepFailed
 from conserva.errors import ConservaError, InputError
 from conserva.kernel import Theorem, label

@@ -5,9 +5,10 @@ from __future__ import annotations
 from collections.abc import Callable, Iterator
 from dataclasses import dataclass
 
-from conserva.engine.context import Context, Unproved, attempt
+from conserva.engine.context import Context
 from conserva.engine.equality import chain, convert, restate
 from conserva.engine.polynomials import as_fraction, factorization, linear_in, on, separate
+from conserva.engine.search import Unproved, attempt
 from conserva.engine.steps import sides_are_defined
 from conserva.engine.tactics.equations import eliminations
 from conserva.kernel import Theorem, assume, discharge, rules

@@ -4,9 +4,11 @@ from __future__ import annotations
 
 from collections.abc import Sequence
 
-from conserva.engine.context import Context, Unproved, attempt
+from conserva.engine.context import Context
 from conserva.engine.equality import chain, convert, note_defined
-from conserva.engine.hints import Hint, rewrite, using
+from conserva.engine.hints import using
+from conserva.engine.rewriting import Hint, rewrite, with_side
+from conserva.engine.search import Unproved, attempt
 from conserva.errors import ConservaError
 from conserva.kernel import Theorem, discharge, generalize, rules
 from conserva.kernel.definedness import defined
@@ -74,9 +76,9 @@ def _with_hints(ctx: Context, goal: Formula, hints: Sequence[Hint]) -> Theorem:
     for position, side in enumerate(goal.args if isinstance(goal, Relation | Defined) else ()):
         try:
             if equation := rewrite(ctx, side, hints[0]):
-                sides = [*goal.args[:position], equation.conclusion.rhs, *goal.args[position + 1 :]]
+                simpler = with_side(goal, position, equation.conclusion.rhs)
                 wiser = ctx.knowing(sides_are_defined(ctx, equation))
-                theorem = _with_hints(wiser, goal.with_args(tuple(sides)), hints[1:])
+                theorem = _with_hints(wiser, simpler, hints[1:])
                 return convert(ctx, theorem, goal, [equation])
         except Unproved as unproved:
             failure = unproved

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Iterator
 
-from conserva.engine.context import Context, Registry, attempt
+from conserva.engine.context import Context
 from conserva.engine.equality import (
     chain,
     depends_on_binder,
@@ -14,9 +14,16 @@ from conserva.engine.equality import (
     with_body,
 )
 from conserva.engine.polynomials import divided, separate
+from conserva.engine.registry import (
+    bounds,
+    defines,
+    evaluates,
+    evaluates_whole,
+    relates,
+    simplifies,
+)
+from conserva.engine.search import attempt
 from conserva.engine.tactics.arithmetic import stated_inequalities
-from conserva.engine.tactics.facts import bounds, relates
-from conserva.engine.tactics.normal_form import defines, simplifies
 from conserva.engine.tactics.signs import (
     NEGATIVE,
     NON_NEGATIVE,
@@ -46,10 +53,6 @@ from conserva.terms import (
 
 AGGREGATES = (Sum, Integral, Stieltjes)
 
-# An aggregate with a normal body of several monomials → aggregate = its value, or None.
-evaluates_whole = Registry()
-# An aggregate of one monomial → aggregate = something simpler, or None.
-evaluates = Registry()
 
 Pieces = list[tuple[Expr, Aggregate]]
 
@@ -61,6 +64,7 @@ def normal_body(ctx: Context, whole: Aggregate) -> Expr:
 
 
 def pieces_of(ctx: Context, whole: Aggregate, body: Expr) -> Pieces:
+    """The body's monomials, each under the binder and with its constant weight."""
     division = divided(body, depends_on_binder)
     summands = division[:2] if division and plainly(ctx, Ne(division[2], 0)) else (body,)
     parts = [part for summand in summands for part in separate(summand, depends_on_binder)]
@@ -75,6 +79,7 @@ def combine(ctx: Context, whole: Aggregate, pieces: Pieces) -> Theorem:
 
 @simplifies(*AGGREGATES)
 def by_linearity(ctx: Context, whole: Aggregate) -> Theorem | None:
+    """∫ Σ c·g = Σ c·∫ g. Pieces that do not converge alone stay together."""
     body = normal_body(ctx, whole)
     pieces = pieces_of(ctx, whole, body)
     converges = look_up(ctx, Defined(whole))
@@ -144,6 +149,7 @@ def direction(ctx: Context, whole: Aggregate) -> int:
 
 
 def sign_of_whole(ctx: Context, whole: Aggregate, strict: bool) -> Theorem | None:
+    """0 ≤ ∫ g or 0 ≤ ∫ −g, by the plain sign of g."""
     inner, variable = inside(ctx, whole)
     signs = signs_of(inner, whole.at(variable))
     if signs <= (POSITIVE if strict else NON_NEGATIVE):

@@ -4,11 +4,14 @@ from __future__ import annotations
 
 from collections.abc import Iterator
 
-from conserva.engine.context import Context, Unproved, attempt
+from conserva.engine.context import Context
 from conserva.engine.equality import convert
+from conserva.engine.forms import is_sqrt
 from conserva.engine.knowledge import Known
 from conserva.engine.matching import heads
+from conserva.engine.registry import relates
 from conserva.engine.screening import has_counter_model
+from conserva.engine.search import Unproved, attempt
 from conserva.engine.tactics.facts import (
     Sign,
     digest,
@@ -17,11 +20,9 @@ from conserva.engine.tactics.facts import (
     is_disequation,
     is_equation,
     is_inequality,
-    relates,
     signs_of_theorems,
     worth_trying,
 )
-from conserva.engine.tactics.regrouping import is_sqrt
 from conserva.engine.tactics.signs import sign_theorem
 from conserva.kernel import Theorem, rules
 from conserva.kernel.rational import atoms

@@ -2,19 +2,22 @@
 
 from __future__ import annotations
 
-from conserva.engine.context import Context, attempt, first_success
-from conserva.engine.equality import chain, note_defined
+from conserva.engine.context import Context
+from conserva.engine.equality import note_defined, opened
+from conserva.engine.forms import is_exp, is_explicit, is_sqrt
 from conserva.engine.polynomials import factorization, monomial_term, on, separate
+from conserva.engine.registry import simplifies
+from conserva.engine.search import attempt, first_success
 from conserva.engine.tactics.growth import is_scale
-from conserva.engine.tactics.limits import agree, by_laws, eventually, opened, substitute_in_limit
-from conserva.engine.tactics.normal_form import simplifies
-from conserva.engine.tactics.regrouping import is_exp, is_sqrt
+from conserva.engine.tactics.limits import (
+    by_laws_as,
+    reshaped,
+    substitute_in_limit,
+)
 from conserva.kernel import Theorem, rules
 from conserva.kernel.rational import atoms, is_arithmetic, normal
 from conserva.terms import (
     ZERO,
-    Binder,
-    Call,
     Expr,
     Limit,
     Mul,
@@ -33,22 +36,14 @@ _POWERS_TO_SPEND = (1, 2, 4, 8)
 def _is_curved(body: Expr, x: Var) -> bool:
     """Whether it is elementary in x, and more than a rational function."""
     moving = [part for part in subterms(body) if x in part.free]
-    if any(isinstance(part, Binder | Call) or part.label == "tail" for part in moving):
-        return False
-    return any(isinstance(p, Expr) and p is not x and not is_arithmetic(p) for p in moving)
+    curved = any(isinstance(p, Expr) and p is not x and not is_arithmetic(p) for p in moving)
+    return curved and is_explicit(body, x)
 
 
 def _is_settled(limit: Limit, body: Expr, x: Var) -> bool:
     """Whether comparing its largest terms has already decided it, so that moving it is in vain."""
     moving = [atom for atom in atoms(normal(body)) if x in atom.free]
     return limit.point is oo and all(is_scale(atom, x) for atom in moving)
-
-
-def _reshaped(ctx: Context, limit: Limit, shaped: Expr, value: Theorem) -> Theorem | None:
-    """The limit, from that of an equal term."""
-    if shaped is opened(ctx, limit)[1]:
-        return value
-    return eventually(ctx, limit, lambda _, m: chain(ctx, agree(ctx, limit, shaped, m), value))
 
 
 @simplifies(Limit, rank=66)
@@ -73,7 +68,7 @@ def beaten_by_an_exponential(ctx: Context, limit: Limit) -> Theorem | None:
         shaped = Mul(tamed, outer.at(growth))
         known.append(ctx.remember(spent).conclusion)
         value = note_defined(ctx, ctx.by(rules.limit_laws, limit.over(x, shaped), known))
-        return _reshaped(ctx, limit, shaped, value)
+        return reshaped(ctx, limit, shaped, value)
 
     return first_success(spending, _POWERS_TO_SPEND)
 
@@ -94,7 +89,7 @@ def part_by_part(ctx: Context, limit: Limit) -> Theorem | None:
             shaped = product(leaves)
         if len(leaves) < 2:
             return None
-        return _reshaped(ctx, limit, shaped, by_laws(ctx, limit.over(x, shaped).core, leaves))
+        return by_laws_as(ctx, limit, shaped, leaves)
 
 
 def _tame_and_wild(ctx: Context, limit: Limit, body: Expr) -> list[Expr]:

@@ -6,20 +6,22 @@ from collections.abc import Callable, Iterator
 from dataclasses import dataclass
 from functools import cache
 
-from conserva.engine.context import Context, Unproved, attempt
+from conserva.engine.context import Context
 from conserva.engine.equality import convert, note_defined, restate
 from conserva.engine.knowledge import Known
 from conserva.engine.polynomials import (
     as_fraction,
     factored,
-    linear_in,
     monomial_term,
     on,
     separate,
     terms_of,
 )
-from conserva.engine.tactics.facts import bounds, facts_about, is_inequality
-from conserva.engine.tactics.signs import NEGATIVE, POSITIVE, plainly, signs_of
+from conserva.engine.registry import bounds
+from conserva.engine.search import Unproved, attempt
+from conserva.engine.tactics.facts import is_inequality
+from conserva.engine.tactics.signs import plainly, strict_sign
+from conserva.engine.tactics.windows import bounds_on
 from conserva.kernel import Theorem, assume, discharge, generalize, rules
 from conserva.kernel.rational import atoms, is_arithmetic, normal
 from conserva.terms import (
@@ -142,7 +144,7 @@ class Ceiling:
         return Add(self._size(high), self._size(low))
 
     def _size_of_reciprocal(self, base: Expr) -> Expr:
-        sign = {POSITIVE: 1, NEGATIVE: -1}.get(signs_of(self.ctx, base), 0)
+        sign = strict_sign(self.ctx, base)
         nearest = self.extreme(normal(sign * base), -1)
         if not sign or not plainly(self.ctx, nearest > 0):
             raise Unproved(base, "it may come near 0")
@@ -166,11 +168,7 @@ class Ceiling:
         return normal(total(terms))
 
     def _extreme_of_atom(self, atom: Expr, side: int, steps: int) -> Expr:
-        limits = []
-        for fact in facts_about(self.ctx, atom):
-            line = linear_in(fact.gap, atom)
-            if line and signs_of(self.ctx, line[0]) == (NEGATIVE if side > 0 else POSITIVE):
-                limits.append(normal(-line[1] / line[0]))
+        limits = bounds_on(self.ctx, atom, side)
         # A bound that does not move is best, and of those a lower bound that is not 0.
         limits.sort(key=lambda b: (not self._tame(b), self.variable in b.free, b is Number(0)))
         for limit in limits:

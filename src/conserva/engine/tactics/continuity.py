@@ -4,9 +4,11 @@ from __future__ import annotations
 
 from collections.abc import Iterator
 
-from conserva.engine.context import Context, attempt, first_success, proves
+from conserva.engine.context import Context
 from conserva.engine.equality import known_of_kind
 from conserva.engine.matching import Binding, match
+from conserva.engine.registry import proves
+from conserva.engine.search import attempt, first_success
 from conserva.engine.tactics.normal_form import unfold_definition
 from conserva.engine.tactics.windows import known_bounds
 from conserva.kernel import Theorem, rules
@@ -29,7 +31,7 @@ from conserva.terms import (
 )
 
 
-def _opened(ctx: Context, goal: Continuous) -> tuple[Context, list[Var], Expr]:
+def _on_its_region(ctx: Context, goal: Continuous) -> tuple[Context, list[Var], Expr]:
     variables: list[Var] = []
     for _ in range(goal.binds):
         variables.append(ctx.fresh(And(goal, *(v > 0 for v in variables))))
@@ -37,13 +39,14 @@ def _opened(ctx: Context, goal: Continuous) -> tuple[Context, list[Var], Expr]:
 
 
 def compose(ctx: Context, goal: Continuous, outer: Continuous, paths: list[Expr]) -> Theorem:
-    _, variables, _ = _opened(ctx, goal)
+    """f(p(x)) is continuous, if f and the paths p are."""
+    _, variables, _ = _on_its_region(ctx, goal)
     return ctx.by(rules.composition, goal, outer, [Lambda(variables, path) for path in paths])
 
 
 @proves(Continuous, rank=10)
 def of_an_elementary_function(ctx: Context, goal: Continuous) -> Theorem | None:
-    _, variables, body = _opened(ctx, goal)
+    _, variables, body = _on_its_region(ctx, goal)
     if is_elementary(body) or body in variables or body.free.isdisjoint(variables):
         return ctx.by(rules.elementary_continuity, goal)
     return None
@@ -63,14 +66,15 @@ def known_continuity(ctx: Context, term: Expr) -> Iterator[tuple[Continuous, lis
 
 @proves(Continuous, rank=20)
 def of_a_known_function(ctx: Context, goal: Continuous) -> Theorem | None:
-    _, variables, body = _opened(ctx, goal)
+    _, variables, body = _on_its_region(ctx, goal)
     options = (o for o in known_continuity(ctx, body) if o[0].free.isdisjoint(variables))
     return first_success(lambda option: compose(ctx, goal, *option), options)
 
 
 @proves(Continuous, rank=30)
 def of_a_running_integral(ctx: Context, goal: Continuous) -> Theorem | None:
-    inner, variables, body = _opened(ctx, goal)
+    """∫ₐˣ g is continuous in x, within a range on which it converges."""
+    inner, variables, body = _on_its_region(ctx, goal)
     if not isinstance(body, Integral):
         return None
     moving = [not arg.free.isdisjoint(variables) for arg in body.args]
@@ -90,7 +94,8 @@ def of_a_running_integral(ctx: Context, goal: Continuous) -> Theorem | None:
 
 @proves(Continuous, rank=40)
 def of_something_simpler(ctx: Context, goal: Continuous) -> Theorem | None:
-    inner, variables, body = _opened(ctx, goal)
+    """Replace the function by its definition or its normal form."""
+    inner, variables, body = _on_its_region(ctx, goal)
     equation = unfold_definition(inner, body) if isinstance(body, Call) else None
     other = (equation or inner.normalize(body)).conclusion.rhs
     return None if other is body else ctx.by(rules.continuous_twin, goal, Lambda(variables, other))
@@ -103,7 +108,7 @@ def of_a_finite_sum(ctx: Context, goal: Continuous) -> Theorem | None:
 
 @proves(Continuous, rank=50)
 def of_a_differentiable_function(ctx: Context, goal: Continuous) -> Theorem | None:
-    _, variables, body = _opened(ctx, goal)
+    _, variables, body = _on_its_region(ctx, goal)
     unknown_slope = any(
         isinstance(part, Derivative) and isinstance(part.args[0], Call) for part in subterms(body)
     )

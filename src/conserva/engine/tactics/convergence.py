@@ -4,13 +4,15 @@ from __future__ import annotations
 
 from collections.abc import Callable, Iterator
 
-from conserva.engine.context import Context, attempt, first_success
+from conserva.engine.context import Context
 from conserva.engine.equality import inside, known_of_kind, look_up
+from conserva.engine.forms import functions_in, is_exp, is_tail
 from conserva.engine.matching import guesses, heads
+from conserva.engine.registry import defines
+from conserva.engine.search import attempt, first_success
 from conserva.engine.tactics.aggregates import AGGREGATES, combine, restrict
 from conserva.engine.tactics.ceilings import Ceiling
-from conserva.engine.tactics.normal_form import defines
-from conserva.engine.tactics.regrouping import is_exp
+from conserva.engine.tactics.densities import is_density
 from conserva.engine.tactics.signs import plainly
 from conserva.kernel import Theorem, assume, rules
 from conserva.kernel.rational import atoms, normal
@@ -19,17 +21,14 @@ from conserva.terms import (
     ONE,
     ZERO,
     Aggregate,
-    Builtin,
     Call,
     Defined,
     Expr,
     Formula,
-    HasDensity,
     Integral,
     Number,
     Stieltjes,
     Sum,
-    Term,
     Var,
     is_finite,
     oo,
@@ -37,15 +36,6 @@ from conserva.terms import (
 )
 
 HIGHEST_MOMENT_SOUGHT = 8
-
-
-def is_tail(term: Term) -> bool:
-    return isinstance(term, Builtin) and term.label == "tail"
-
-
-def is_density(ctx: Context, atom: Expr) -> bool:
-    laws = known_of_kind(ctx, HasDensity)
-    return isinstance(atom, Call) and any(k.statement.args[0].label == atom.label for k in laws)
 
 
 def _is_bounded(whole: Aggregate) -> bool:
@@ -74,6 +64,7 @@ def as_part_of_a_range(ctx: Context, whole: Aggregate) -> Theorem | None:
 
 @defines(Stieltjes, rank=25)
 def from_a_higher_moment(ctx: Context, whole: Stieltjes) -> Theorem | None:
+    """E[g(X)] converges if 0 ≤ g(x) ≤ 1 + xⁿ and E[Xⁿ] does."""
     inner, x = inside(ctx, whole)
     body = whole.at(x)
     if atoms(body) != (x,) or whole.lo is not ZERO:
@@ -90,11 +81,13 @@ def from_a_higher_moment(ctx: Context, whole: Stieltjes) -> Theorem | None:
 
 @defines(Integral, Stieltjes, rank=30)
 def by_continuity(ctx: Context, whole: Aggregate) -> Theorem | None:
+    """A continuous body on a bounded range."""
     return ctx.by(rules.integrability, whole) if _is_bounded(whole) else None
 
 
 @defines(*AGGREGATES, rank=40)
 def by_comparison(ctx: Context, whole: Aggregate) -> Theorem | None:
+    """∫ g converges if |g| ≤ B and ∫ B does."""
     inner, variable = inside(ctx, whole)
 
     def with_ceiling(keeps: Callable[[Expr], bool]) -> Theorem | None:
@@ -108,34 +101,34 @@ def by_comparison(ctx: Context, whole: Aggregate) -> Theorem | None:
         return first_success(with_ceiling, what_to_keep(whole, variable))
 
 
+def _only(*kept: Expr) -> Callable[[Expr], bool]:
+    return lambda atom: atom in kept
+
+
 def what_to_keep(whole: Aggregate, variable: Var) -> Iterator[Callable[[Expr], bool]]:
     """On an endless range, something that decays must stay in the bound."""
     if _is_bounded(whole):
-        yield lambda atom: False
+        yield _only()
     if _is_bounded(whole) or isinstance(whole, Stieltjes):
-        yield lambda atom: atom is variable
+        yield _only(variable)
     moving = [atom for atom in atoms(whole.at(variable)) if variable in atom.free]
     for weight in moving:
         if is_tail(weight) or is_exp(weight) or isinstance(weight, Call):
-            yield lambda atom, weight=weight: atom in (variable, weight)  # type: ignore[misc]
+            yield _only(variable, weight)
     for weight in moving if variable in moving else ():
         if is_tail(weight) or is_exp(weight):
-            yield lambda atom, weight=weight: atom is weight  # type: ignore[misc]
+            yield _only(weight)
     if isinstance(whole, Integral) and not _is_bounded(whole):
-        yield lambda atom: atom is variable
+        yield _only(variable)
 
 
 @defines(*AGGREGATES, rank=60)
 def from_what_is_known(ctx: Context, whole: Aggregate) -> Theorem | None:
     """Put known convergent terms in normal form, in which this one may turn up."""
-    functions = {head for head in heads(whole.args[0]) if not isinstance(head, Var)}
+    functions = functions_in(whole.args[0])
     for known in known_of_kind(ctx, Defined):
         term = known.statement.term
-        if (
-            not isinstance(term, Integral | Stieltjes)
-            or not functions
-            or not functions & heads(term)
-        ):
+        if not isinstance(term, Integral | Stieltjes) or functions.isdisjoint(heads(term)):
             continue
         for binding in guesses(term, known.variables, [whole]):
             theorem = attempt(known.derive, ctx, binding)
@@ -168,8 +161,7 @@ def postpone(ctx: Context, condition: Formula) -> Theorem | None:
     return ctx.remember(assume(condition))
 
 
-@defines(Integral, Stieltjes, Sum, rank=90)
+@defines(Stieltjes, Sum, rank=90)
 def left_open(ctx: Context, whole: Aggregate) -> Theorem | None:
-    return (
-        None if _is_bounded(whole) or isinstance(whole, Integral) else postpone(ctx, Defined(whole))
-    )
+    """Make the convergence an open condition of the result."""
+    return None if _is_bounded(whole) else postpone(ctx, Defined(whole))

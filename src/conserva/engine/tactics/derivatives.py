@@ -2,12 +2,14 @@
 
 from __future__ import annotations
 
-from conserva.engine.context import Context, attempt, first_success
-from conserva.engine.equality import flip
+from conserva.engine.context import Context
+from conserva.engine.equality import opened
+from conserva.engine.forms import is_tail
+from conserva.engine.registry import simplifies
+from conserva.engine.search import attempt, first_success
 from conserva.engine.tactics.ceilings import Ceiling
-from conserva.engine.tactics.convergence import is_density, is_tail
-from conserva.engine.tactics.distributions import densities
-from conserva.engine.tactics.normal_form import has_definition, simplifies, unfold_definition
+from conserva.engine.tactics.densities import densities, is_density
+from conserva.engine.tactics.normal_form import has_definition, unfold_definition
 from conserva.engine.tactics.windows import windows_around
 from conserva.kernel import Theorem, rules
 from conserva.kernel.differentiation import differentiate
@@ -21,8 +23,6 @@ from conserva.terms import (
     Expr,
     Integral,
     Lambda,
-    Sum,
-    Var,
     is_finite,
     oo,
     substitute,
@@ -30,14 +30,9 @@ from conserva.terms import (
 )
 
 
-def _opened(ctx: Context, whole: Derivative) -> tuple[Var, Expr]:
-    x = ctx.fresh(whole)
-    return x, whole.at(x)
-
-
 @simplifies(Derivative, rank=10)
 def by_the_elementary_rules(ctx: Context, whole: Derivative) -> Theorem | None:
-    x, body = _opened(ctx, whole)
+    x, body = opened(ctx, whole)
     if differentiate(body, x).core is Derivative(body, x).core:
         return None
     return ctx.by(rules.differentiation, whole)
@@ -45,7 +40,8 @@ def by_the_elementary_rules(ctx: Context, whole: Derivative) -> Theorem | None:
 
 @simplifies(Derivative, rank=20)
 def of_a_tail(ctx: Context, whole: Derivative) -> Theorem | None:
-    x, body = _opened(ctx, whole)
+    """F̄′ = −f."""
+    x, body = opened(ctx, whole)
     if not is_tail(body) or body.args[1] is not x or x in body.args[0].free:
         return None
     return first_success(
@@ -56,7 +52,8 @@ def of_a_tail(ctx: Context, whole: Derivative) -> Theorem | None:
 
 @simplifies(Derivative, rank=20)
 def of_moving_ends(ctx: Context, whole: Derivative) -> Theorem | None:
-    x, body = _opened(ctx, whole)
+    """(∫ₐᵇ g)′ = g(b)·b′ − g(a)·a′."""
+    x, body = opened(ctx, whole)
     if not isinstance(body, Integral) or x in body.args[0].free:
         return None
     ends = [substitute(end, {x: whole.point}) for end in (body.lo, body.hi) if x in end.free]
@@ -67,7 +64,7 @@ def of_moving_ends(ctx: Context, whole: Derivative) -> Theorem | None:
 @simplifies(Derivative, rank=30)
 def of_something_simpler(ctx: Context, whole: Derivative) -> Theorem | None:
     """Replace the function, near the point, by its definition or its normal form."""
-    x, body = _opened(ctx, whole)
+    x, body = opened(ctx, whole)
     unknown = body
     while isinstance(unknown, Derivative):
         unknown = unknown.args[0]
@@ -87,18 +84,31 @@ def of_something_simpler(ctx: Context, whole: Derivative) -> Theorem | None:
     return first_success(on_window, windows_around(ctx, whole.point))
 
 
-@simplifies(Derivative, rank=40)
-def of_a_finite_sum(ctx: Context, whole: Derivative) -> Theorem | None:
-    x, body = _opened(ctx, whole)
-    if not isinstance(body, Sum) or body.hi is oo or x in body.lo.free | body.hi.free:
+@simplifies(Derivative, rank=35)
+def by_the_chain_rule_again(ctx: Context, whole: Derivative) -> Theorem | None:
+    """A higher derivative of f at a moving argument: take the inner derivative first."""
+    x = ctx.fresh(whole)
+    inner = function = whole.at(x)
+    while isinstance(function, Derivative):
+        function = function.at(x)
+    if function is inner or not isinstance(function, Call):
         return None
-    k = ctx.fresh(body + x, integer=True)
-    return flip(ctx, ctx.by(rules.term_by_term, body.over(k, whole.over(x, body.at(k)))))
+    if all(arg is x or x not in arg.free for arg in function.args):
+        return None
+
+    def on_window(window: tuple[Expr, Expr]) -> Theorem | None:
+        slope = ctx.assuming(within(window[0], x, window[1])).value(inner)
+        if slope is inner:
+            return None
+        return ctx.by(rules.local_agreement, whole, Lambda([x], slope), *window)
+
+    return first_success(on_window, windows_around(ctx, whole.point))
 
 
 @simplifies(Derivative, rank=50)
 def by_leibniz(ctx: Context, whole: Derivative) -> Theorem | None:
-    x, body = _opened(ctx, whole)
+    """(∫ₐᵇ g)′ = g(b)·b′ − g(a)·a′ + ∫ₐᵇ ∂g, on a bounded range."""
+    x, body = opened(ctx, whole)
     if not isinstance(body, Integral) or x not in body.args[0].free:
         return None
     if not (is_finite(body.lo) and is_finite(body.hi)):
@@ -111,7 +121,8 @@ def by_leibniz(ctx: Context, whole: Derivative) -> Theorem | None:
 
 @simplifies(Derivative, rank=60)
 def under_a_dominated_integral(ctx: Context, whole: Derivative) -> Theorem | None:
-    x, body = _opened(ctx, whole)
+    """(∫ g)′ = ∫ ∂g, when |∂g| has an integrable bound near the point."""
+    x, body = opened(ctx, whole)
     if not isinstance(body, Aggregate) or any(x in arg.free for arg in body.args[1:]):
         return None
     t = ctx.fresh(body + x, body.label.integer)

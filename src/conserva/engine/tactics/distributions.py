@@ -1,16 +1,11 @@
 """Expectations, tails and densities.
 
-In normal form a moment is E[Xᵏ], unless the law is named; then it is computed. A running moment
-is ∫₀ˣ tᵏf where there is a density, and is written with ∫₀ˣ tᵏF̄ where there is none.
+In normal form a moment is E[Xᵏ], unless the law is named; then it is computed.
 """
 
 from __future__ import annotations
 
-from collections.abc import Iterator
-from fractions import Fraction
-from functools import cache
-
-from conserva.engine.context import Context, Search, attempt
+from conserva.engine.context import Context
 from conserva.engine.equality import (
     chain,
     convert,
@@ -22,22 +17,21 @@ from conserva.engine.equality import (
     restate,
     same_integrand,
 )
-from conserva.engine.knowledge import Known
-from conserva.engine.polynomials import as_fraction, linear_in, terms_of
-from conserva.engine.tactics.aggregates import direction, evaluates, evaluates_whole
-from conserva.engine.tactics.convergence import is_density, is_tail, postpone
-from conserva.engine.tactics.facts import bounds
-from conserva.engine.tactics.logic import by_cases
-from conserva.engine.tactics.normal_form import defines, simplifies
+from conserva.engine.forms import is_tail, order_of
+from conserva.engine.polynomials import linear_in
+from conserva.engine.registry import defines, evaluates, evaluates_whole, simplifies
+from conserva.engine.search import attempt
+from conserva.engine.tactics.aggregates import direction
+from conserva.engine.tactics.convergence import postpone
+from conserva.engine.tactics.densities import density_of, is_density, is_general, point_of
 from conserva.engine.tactics.primitives import find_primitive
 from conserva.engine.tactics.signs import plainly
-from conserva.kernel import Theorem, discharge, generalize, rules, unfold
-from conserva.kernel.rational import atoms, normal, power
+from conserva.kernel import Theorem, rules, unfold
+from conserva.kernel.rational import atoms, normal
 from conserva.terms import (
     ONE,
     ZERO,
     Aggregate,
-    Bound,
     Builtin,
     Call,
     Defined,
@@ -47,62 +41,18 @@ from conserva.terms import (
     Integral,
     Lambda,
     Limit,
-    Mul,
-    Relation,
     Stieltjes,
     Var,
     is_finite,
     oo,
-    reals,
     replace,
-    substitute,
     tail,
 )
 
 
-def densities(ctx: Context, law: Expr) -> list[HasDensity]:
-    """What is known of the law's density, a formula before an unknown function."""
-
-    def instance(known: Known) -> HasDensity | None:
-        binding = known.matching(known.statement.law, law)
-        return None if binding is None else known.derive(ctx, binding).conclusion
-
-    found = [d for k in known_of_kind(ctx, HasDensity) if (d := attempt(instance, k)) is not None]
-    return sorted(found, key=_is_general)
-
-
-def density_of(ctx: Context, law: Expr) -> HasDensity | None:
-    return next(iter(densities(ctx, law)), None)
-
-
-def _is_general(density: HasDensity) -> bool:
-    return isinstance(density.args[0], Call) and density.args[0].loose > 0
-
-
-def point_of(ctx: Context, law: Expr) -> Expr | None:
-    """The point d, if the law is known to have F̄(d) = 0."""
-    for known in known_of_kind(ctx, Relation):
-        lhs, rhs = known.statement.args
-        if known.is_definition and is_tail(lhs) and rhs is ZERO:
-            binding = known.matching(lhs.args[0], law)
-            if binding is not None and (theorem := attempt(known.derive, ctx, binding)):
-                return theorem.conclusion.lhs.args[1]
-    return None
-
-
-def order_of(body: Expr) -> int | None:
-    """k, if the closed body is the k-th power of its variable."""
-    if body is ONE:
-        return 0
-    terms = terms_of(as_fraction(body)[0])
-    match list(terms.items()):
-        case [(((Bound(), order),), 1)] if not as_fraction(body)[1]:
-            return order
-    return None
-
-
 @simplifies(Builtin, rank=40)
 def tail_of_a_named_law(ctx: Context, term: Builtin) -> Theorem | None:
+    """F̄(x) is 1 up to 0, 0 beyond a point mass, and 1 − ∫ˣ f for a density with a formula."""
     if not is_tail(term):
         return None
     law, size = term.args
@@ -114,7 +64,7 @@ def tail_of_a_named_law(ctx: Context, term: Builtin) -> Theorem | None:
         known.append(ctx.prove(Eq(tail(law, point), 0)).conclusion)
         return ctx.by(rules.polynomial_arithmetic, Eq(term, 0), known)
     density = density_of(ctx, law)
-    if density is None or _is_general(density) or not plainly(ctx, density.lo <= size):
+    if density is None or is_general(density) or not plainly(ctx, density.lo <= size):
         return None
     below = Stieltjes(1, (ctx.fresh(term), density.lo, size), law).core
     mass = note_defined(ctx, ctx.by(rules.mass, below))
@@ -138,7 +88,7 @@ def density_of_a_named_law(ctx: Context, term: Call) -> Theorem | None:
         if binding is not None:
             general = known.derive(ctx, binding).conclusion
             named = density_of(ctx, general.law)
-            if named is not None and not _is_general(named):
+            if named is not None and not is_general(named):
                 mine, its = (ctx.apply(ctx.by(rules.tail_slope, d), size) for d in (general, named))
                 return restate(ctx, chain(ctx, flip(ctx, mine), its), Eq(term, named.at(size)))
     return None
@@ -146,6 +96,7 @@ def density_of_a_named_law(ctx: Context, term: Call) -> Theorem | None:
 
 @simplifies(Stieltjes, rank=15)
 def at_a_point_mass(ctx: Context, whole: Stieltjes) -> Theorem | None:
+    """∫ g dF is g(d) or 0, as the point d is in the range or not."""
     point = point_of(ctx, whole.law)
     if point is None:
         return None
@@ -166,15 +117,17 @@ def against_density(ctx: Context, whole: Stieltjes, density: HasDensity) -> Theo
 
 @evaluates(Stieltjes, rank=10)
 def total_mass(ctx: Context, whole: Stieltjes) -> Theorem | None:
+    """∫ₐᵇ dF = F̄(a) − F̄(b)."""
     return ctx.by(rules.mass, whole) if whole.args[0] is ONE else None
 
 
 @evaluates(Stieltjes, rank=20)
 def with_a_density(ctx: Context, whole: Stieltjes) -> Theorem | None:
+    """∫ g dF = ∫ g f dx, unless that only disguises an expectation."""
     density = density_of(ctx, whole.law)
     if density is None:
         return None
-    if not _is_general(density):
+    if not is_general(density):
         return attempt(against_density, ctx, whole, density) or ctx.by(rules.no_mass, whole)
     if whole.hi is not oo:
         if order_of(whole.args[0]) and not look_up(ctx, Defined(whole)):
@@ -205,7 +158,7 @@ def as_an_expectation(ctx: Context, whole: Integral) -> Theorem | None:
     _, x = inside(ctx, whole)
     body = normal(whole.at(x))
     for known in known_of_kind(ctx, HasDensity):
-        for atom in atoms(body) if _is_general(known.statement) else ():
+        for atom in atoms(body) if is_general(known.statement) else ():
             binding, line = known.matching(known.statement.at(x), atom), linear_in(body, atom)
             if binding is None or not line or line[1] is not ZERO:
                 continue
@@ -224,7 +177,7 @@ def as_an_expectation(ctx: Context, whole: Integral) -> Theorem | None:
     return None
 
 
-def _tail_weighted(ctx: Context, whole: Integral) -> tuple[Context, Var, Expr, Expr] | None:
+def tail_weighted(ctx: Context, whole: Integral) -> tuple[Context, Var, Expr, Expr] | None:
     """For ∫ F̄ g: the context and variable under it, the law, and g."""
     inner, x = inside(ctx, whole)
     body = normal(whole.at(x))
@@ -245,11 +198,8 @@ def by_parts(ctx: Context, whole: Stieltjes, slope: Lambda) -> Theorem:
     theorem = note_defined(ctx, ctx.by(rules.parts, whole, slope))
     *boundary_terms, rest = theorem.conclusion.rhs.args
     value = whole - sum(boundary_terms[1:], start=boundary_terms[0])
-    return chain(
-        ctx,
-        restate(ctx, theorem, Eq(rest, value)),
-        *([] if whole.hi is not oo else [_with_limits(ctx, value)]),
-    )
+    solved = restate(ctx, theorem, Eq(rest, value))
+    return chain(ctx, solved, _with_limits(ctx, value)) if whole.hi is oo else solved
 
 
 def _with_limits(ctx: Context, term: Expr) -> Theorem:
@@ -262,7 +212,7 @@ def _with_limits(ctx: Context, term: Expr) -> Theorem:
 @evaluates_whole(Integral, rank=60)
 def tail_to_expectation(ctx: Context, whole: Integral) -> Theorem | None:
     """∫₀^∞ F̄ G′ = E[G(X)] − G(0+)."""
-    parts = _tail_weighted(ctx, whole) if whole.lo is ZERO and whole.hi is oo else None
+    parts = tail_weighted(ctx, whole) if whole.lo is ZERO and whole.hi is oo else None
     if parts is None:
         return None
     inner, x, law, slope = parts
@@ -273,85 +223,3 @@ def tail_to_expectation(ctx: Context, whole: Integral) -> Theorem | None:
         return None
     equation = by_parts(ctx, Stieltjes(primitive, (x, 0, oo), law).core, Lambda([x], slope))
     return chain(ctx, same_integrand(ctx, whole, equation.conclusion.lhs), equation)
-
-
-_MOMENT_TACTICS = frozenset(
-    {"running_tail_moment", "running_moment_without_density", "running_tail_bound"}
-)
-
-
-@cache
-def running_moment_by_parts(order: int) -> Theorem:
-    """For x ≥ 0, ∫₀ˣ tᵏ dF = k ∫₀ˣ tᵏ⁻¹F̄ − xᵏF̄(x), with k the order."""
-    law, t, x = reals("law t x")
-    moment = Stieltjes(power(t, order), (t, 0, x), law)
-    tails = normal(Integral(t ** (order - 1) * tail(law, t), (t, 0, x)).core)
-    goal = Eq(moment, order * tails - power(x, order) * tail(law, x))
-    ctx = Context(Search(without=_MOMENT_TACTICS)).assuming(x >= 0)
-
-    def in_case(case: Context, which: object) -> Theorem:
-        if which is (x > 0):
-            case = case.knowing(case.by(rules.parts, moment, Lambda([t], order * t ** (order - 1))))
-        return case.prove(goal)
-
-    theorem = discharge(x >= 0, by_cases(ctx, [x > 0, Eq(x, 0)], goal, in_case))
-    return generalize(law, generalize(x, theorem))
-
-
-@evaluates(Stieltjes, rank=30)
-def running_moment_without_density(ctx: Context, whole: Stieltjes) -> Theorem | None:
-    order = order_of(whole.args[0])
-    if (
-        not order
-        or whole.lo is not ZERO
-        or whole.hi is oo
-        or density_of(ctx, whole.law) is not None
-    ):
-        return None
-    return ctx.apply(running_moment_by_parts(order), whole.law, whole.hi)
-
-
-@evaluates(Integral, rank=25)
-def running_tail_moment(ctx: Context, whole: Integral) -> Theorem | None:
-    parts = _tail_weighted(ctx, whole) if whole.lo is ZERO and whole.hi is not oo else None
-    if parts is None:
-        return None
-    _, x, law, factor = parts
-    order = order_of(whole.over(x, factor).args[0])
-    if order is None or density_of(ctx, law) is None:
-        return None
-    law_by_parts = ctx.apply(running_moment_by_parts(order + 1), law, whole.hi)
-    moment = law_by_parts.conclusion.lhs
-    value = (moment + whole.hi ** (order + 1) * tail(law, whole.hi)) / (order + 1)
-    gap = Mul(moment - law_by_parts.conclusion.rhs, Fraction(1, order + 1))
-    note_defined(ctx, law_by_parts)
-    return ctx.by(rules.rule_of_signs, Eq(whole, value), gap, (law_by_parts.conclusion,))
-
-
-@bounds(Integral)
-def truncated_moment_bound(ctx: Context, whole: Integral) -> Iterator[Theorem]:
-    """∫₀ˣ tᵏf + xᵏF̄(x) is at most E[Xᵏ]: the difference is k times ∫ tᵏ⁻¹F̄ beyond x."""
-    if whole.lo is not ZERO or whole.hi is oo or not plainly(ctx, whole.hi >= 0):
-        return
-    _, t = inside(ctx, whole)
-    for known in known_of_kind(ctx, HasDensity):
-        for atom in atoms(whole.at(t)) if _is_general(known.statement) else ():
-            binding = known.matching(known.statement.at(t), atom)
-            order = order_of(normal(whole.over(t, whole.at(t) / atom).args[0]))
-            if binding is not None and order:
-                law = substitute(known.statement.law, binding)
-                beyond = Integral(t ** (order - 1) * tail(law, t), (t, whole.hi, oo))
-                yield ctx.by(rules.positivity, beyond, False)
-
-
-@bounds(Integral)
-def running_tail_bound(ctx: Context, whole: Integral) -> Iterator[Theorem]:
-    """Without a density, k ∫₀ˣ tᵏ⁻¹F̄ − xᵏF̄(x) is a running moment, and so is not negative."""
-    parts = _tail_weighted(ctx, whole) if whole.lo is ZERO and whole.hi is not oo else None
-    order = order_of(whole.over(parts[1], parts[3]).args[0]) if parts else None
-    if parts and order is not None:
-        equation = note_defined(
-            ctx, ctx.apply(running_moment_by_parts(order + 1), parts[2], whole.hi)
-        )
-        positive = ctx.by(rules.positivity, equation.conclusion.lhs, False)
-        yield convert(ctx, positive, equation.conclusion.rhs >= 0, [equation])

@@ -1,20 +1,20 @@
-"""Normal forms and bounds for exp, log, powers, roots, Abs, Min, factorials and angles.
+"""Normal forms for exp, log, powers, roots, Abs, Min, factorials and angles.
 
 A power with a symbolic exponent is written exp(e·log b), and a monomial has one exponential.
 """
 
 from __future__ import annotations
 
-from collections.abc import Callable, Iterator
+from collections.abc import Callable
 from fractions import Fraction
-from functools import cache
 from math import floor
 from typing import Any
 
 from flint import fmpz
 
-from conserva.engine.context import Context, first_success
+from conserva.engine.context import Context
 from conserva.engine.equality import convert, flip, lemma
+from conserva.engine.forms import is_exp, is_sqrt
 from conserva.engine.polynomials import (
     as_fraction,
     constant_part,
@@ -22,11 +22,10 @@ from conserva.engine.polynomials import (
     monomial_term,
     terms_of,
 )
-from conserva.engine.tactics.facts import bounds, relates
-from conserva.engine.tactics.normal_form import defines, simplifies
-from conserva.engine.tactics.regrouping import is_exp, is_sqrt
-from conserva.engine.tactics.signs import NEGATIVE, POSITIVE, plainly, signs_of
-from conserva.kernel import Theorem, discharge, generalize, rules
+from conserva.engine.registry import defines, simplifies
+from conserva.engine.search import first_success
+from conserva.engine.tactics.signs import plainly, strict_sign
+from conserva.kernel import Theorem, rules
 from conserva.kernel.rational import normal, power
 from conserva.terms import (
     ENGINE_MARK,
@@ -42,7 +41,6 @@ from conserva.terms import (
     Mul,
     Number,
     Pow,
-    Relation,
     exp,
     factorial,
     for_all,
@@ -109,17 +107,17 @@ def _positive_factors(ctx: Context, term: Expr) -> list[tuple[Expr, int]] | None
         primes = fmpz(part).factor() if small else [(part, 1)]
         found += [(Number(int(prime)), sign * int(count)) for prime, count in primes]
     for factor, count in factors:
-        signs = signs_of(ctx, factor)
-        if signs not in (POSITIVE, NEGATIVE):
+        sign = strict_sign(ctx, factor)
+        if not sign:
             return None
-        found.append((factor if signs == POSITIVE else normal(-factor), count))
+        found.append((factor if sign > 0 else normal(-factor), count))
     return found
 
 
 def _log(ctx: Context, argument: Expr) -> Theorem | None:
     if argument is ONE:
         return ctx.table("log_one")
-    if isinstance(argument, Builtin) and argument.label == "exp":
+    if is_exp(argument):
         return ctx.table("log_exp", *argument.args)
     if is_sqrt(argument):
         return ctx.table("log_power", *argument.args)
@@ -230,6 +228,7 @@ _SIMPLIFIERS: dict[str, Any] = {
 
 @simplifies(Pow)
 def general_power(ctx: Context, term: Pow) -> Theorem | None:
+    """bᵉ = exp(e·log b) for b > 0; otherwise bⁿ⁺ᶜ = bⁿ·bᶜ for whole exponents."""
     base, exponent = term.args
     if is_sqrt(term):
         return _root(ctx, base)
@@ -281,83 +280,8 @@ def _root_of_a_product(ctx: Context, radicand: Expr) -> Theorem | None:
 @defines(Pow)
 def power_is_defined(ctx: Context, term: Pow) -> Theorem | None:
     base, exponent = term.args
-    options = [("power_non_negative", exponent)]
+    options: list[tuple[str, *tuple[Expr, ...]]] = [("power_non_negative", exponent)]
     if is_integer(exponent):
-        options += [("natural_power_sum", exponent, ZERO), ("integer_power_sum", exponent, ZERO)]  # type: ignore[list-item]
+        options += [("natural_power_sum", exponent, ZERO), ("integer_power_sum", exponent, ZERO)]
     theorem = first_success(lambda option: ctx.table(option[0], base, *option[1:]), options)
     return theorem and ctx.by(rules.presupposition, theorem.conclusion, Defined(term))
-
-
-_BOUNDS = {
-    "exp": ("exp_positive", "exp_tangent"),
-    "log": ("log_tangent",),
-    "Abs": ("abs",),
-    "Min": ("min",),
-    "atan": ("atan_range",),
-    "factorial": ("factorial_positive",),
-    "tail": ("tail_range",),
-}
-
-
-@bounds(Builtin)
-def builtin_bounds(ctx: Context, term: Builtin) -> Iterator[Theorem]:
-    args = term.args[::-1] if term.label == "tail" else term.args
-    for name in _BOUNDS.get(term.label, ()):
-        yield ctx.table(name, *args)
-    if term is pi:
-        yield from (ctx.by(rules.interval_arithmetic, bound) for bound in (pi > 3, pi < 4))
-    elif term.label == "exp" and plainly(ctx, args[0] <= 0):
-        yield _exp_order(ctx, args[0], ZERO)
-    elif term.label in ("sin", "cos"):
-        circle = ctx.table("circle", *args).conclusion
-        for bound in (term <= 1, term >= -1):
-            yield ctx.by(rules.polynomial_arithmetic, bound, (circle,))
-    elif term.label == "Min" and plainly(ctx, args[0] >= 0, args[1] >= 0):
-        known = [t.conclusion for t in ctx.conjuncts(ctx.table("min", *args))]
-        op = "<" if plainly(ctx, args[0] > 0, args[1] > 0) else "<="
-        known += [ctx.prove(Relation(0, op, arg)).conclusion for arg in args]
-        yield ctx.by(rules.polynomial_arithmetic, Relation(0, op, term), known)
-
-
-@bounds(Pow)
-def power_bounds(ctx: Context, term: Pow) -> Iterator[Theorem]:
-    base, exponent = term.args
-    if not is_sqrt(term):
-        yield ctx.table("power_non_negative", base, exponent)
-        return
-    yield ctx.conjuncts(ctx.table("sqrt", base))[0]
-    if plainly(ctx, base > 0):
-        yield ctx.table("power_positive", base, exponent)
-
-
-@relates(Builtin)
-def monotone_functions(ctx: Context, view: tuple[Builtin, list[Expr]]) -> Iterator[Theorem]:
-    """Compare two values of exp, log or a tail, when their arguments can be compared."""
-    term, others = view
-    for other in others:
-        if other is term or not isinstance(other, Builtin) or other.label != term.label:
-            continue
-        low, high = term.args[-1], other.args[-1]
-        if term.args[:-1] != other.args[:-1] or not plainly(ctx, low <= high):
-            continue
-        if term.label == "tail":
-            yield ctx.table("tail_decreasing", low, high, term.args[0])
-        elif term.label == "exp":
-            yield _exp_order(ctx, low, high)
-        elif term.label == "log":
-            yield ctx.table("log_tangent", high / low)
-
-
-def _exp_order(ctx: Context, low: Expr, high: Expr) -> Theorem:
-    if plainly(ctx, low < high):
-        return ctx.table("exp_increasing", low, high)
-    return ctx.apply(_exp_is_monotone(), low, high)
-
-
-@cache
-def _exp_is_monotone() -> Theorem:
-    ctx = Context().assuming(a <= b)
-    facts = [ctx.table("exp_sum", a, b - a), ctx.table("exp_tangent", b - a)]
-    facts += [ctx.table("exp_positive", a), ctx.prove(a <= b)]
-    order = ctx.by(rules.polynomial_arithmetic, exp(a) <= exp(b), [f.conclusion for f in facts])
-    return generalize(a, generalize(b, discharge(a <= b, order)))

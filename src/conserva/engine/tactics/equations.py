@@ -4,13 +4,14 @@ from __future__ import annotations
 
 from collections.abc import Iterator
 
-from conserva.engine.context import Context, attempt
+from conserva.engine.context import Context
 from conserva.engine.equality import convert
 from conserva.engine.matching import has_binder
 from conserva.engine.polynomials import as_fraction, linear_in, replace_atoms, terms_of
+from conserva.engine.registry import decides
+from conserva.engine.search import attempt
 from conserva.engine.tactics.arithmetic import is_uniqueness
 from conserva.engine.tactics.facts import Sign, as_sign, instances, is_equation, worth_trying
-from conserva.engine.tactics.relations import decides
 from conserva.engine.tactics.signs import by_signs, plainly
 from conserva.kernel import Theorem, rules
 from conserva.kernel.rational import atoms, normal
@@ -98,6 +99,7 @@ def eliminations(ctx: Context, gap: Expr) -> Iterator[Theorem]:
 
 @decides(Relation, rank=40)
 def by_elimination(ctx: Context, goal: Relation) -> Theorem | None:
+    """Eliminate atoms by the known equations until the sign of the gap is plain."""
     if isinstance(goal.rhs, Number):
         return None
     # Solving an equation asks whether a slope is 0, which may come back to this equation.

@@ -1,10 +1,23 @@
-"""Exchanging two sums or integrals, by the theorems of Tonelli and Fubini."""
+"""Exchanging two operations: term by term for a finite sum, else by Tonelli and Fubini."""
 
 from __future__ import annotations
 
-from conserva.engine.context import Context, attempt, first_success
-from conserva.engine.equality import chain, flip, inside, look_up, note_defined, same_integrand
+from conserva.engine.context import Context
+from conserva.engine.equality import (
+    chain,
+    convert,
+    flip,
+    inside,
+    look_up,
+    note_defined,
+    opened,
+    same_body,
+    same_integrand,
+)
 from conserva.engine.polynomials import linear_in
+from conserva.engine.registry import evaluates, proves, simplifies
+from conserva.engine.rewriting import rewrite, with_side
+from conserva.engine.search import attempt, first_success
 from conserva.engine.tactics.signs import plainly
 from conserva.kernel import Theorem, rules, unfold
 from conserva.kernel.rational import atoms, normal
@@ -15,9 +28,14 @@ from conserva.terms import (
     Aggregate,
     And,
     Defined,
+    Derivative,
     Expr,
+    Integral,
     Lambda,
+    Limit,
     Mul,
+    Relation,
+    Stieltjes,
     Sum,
     Var,
     oo,
@@ -26,17 +44,10 @@ from conserva.terms import (
 )
 
 
-def same_body(ctx: Context, old: Aggregate, new: Aggregate) -> Theorem:
-    """old = new, for equal bodies, whichever of the two can be shown to converge."""
-    if old is new:
-        return ctx.by(rules.algebra, old, old)
-    if look_up(ctx, Defined(old)) or not ctx.holds(Defined(new)):
-        return flip(ctx, same_integrand(ctx, new, old))
-    return same_integrand(ctx, old, new)
-
-
-def exchanged(ctx: Context, whole: Aggregate) -> Theorem | None:
+def exchanged(ctx: Context, whole: Expr) -> Theorem | None:
     """whole = the same with its sum or integral inside one that is a factor of its body."""
+    if not isinstance(whole, Aggregate):
+        return None
     _, x = inside(ctx, whole)
     body = whole.at(x)
 
@@ -100,3 +111,54 @@ def _function_of(ctx: Context, x: Var, u: Var, body: Expr) -> Lambda:
     first = ctx.fresh(body + x + u)
     second = ctx.fresh(body + x + u + first)
     return Lambda([first, second], substitute(body, {x: first, u: second})).core
+
+
+@proves(Relation, rank=96)
+def in_the_other_order(ctx: Context, goal: Relation) -> Theorem | None:
+    """A last resort, for a whole claim with a double sum or integral."""
+    if len(ctx.search.stack) > 1:
+        return None
+    for position, side in enumerate(goal.args):
+        if equation := rewrite(ctx, side, exchanged):
+            theorem = ctx.prove(with_side(goal, position, equation.conclusion.rhs))
+            return convert(ctx, theorem, goal, [equation])
+    return None
+
+
+@simplifies(Limit, rank=25)
+@simplifies(Derivative, rank=40)
+def of_a_finite_sum(ctx: Context, whole: Limit | Derivative) -> Theorem | None:
+    """lim Σ f = Σ lim f, and (Σ f)′ = Σ f′."""
+    x, body = opened(ctx, whole)
+    if not isinstance(body, Sum) or body.hi is oo or x in body.lo.free | body.hi.free:
+        return None
+    k = ctx.fresh(body + x, integer=True)
+    return flip(ctx, ctx.by(rules.term_by_term, body.over(k, whole.over(x, body.at(k)))))
+
+
+@evaluates(Integral, Stieltjes, rank=5)
+def sum_outermost(ctx: Context, whole: Aggregate) -> Theorem | None:
+    """∫ g·Σ h = Σ ∫ g·h, for a finite sum with a fixed range."""
+    _, x = inside(ctx, whole)
+    body = normal(whole.at(x))
+    for atom in atoms(body):
+        if isinstance(atom, Sum) and x in atom.args[0].free and atom.hi is not oo:
+            line = linear_in(body, atom)
+            if line and line[1] is ZERO and x not in atom.lo.free | atom.hi.free:
+                k = ctx.fresh(body + x, integer=True)
+                outside = atom.over(k, whole.over(x, line[0] * atom.at(k)))
+                exchange = note_defined(ctx, ctx.by(rules.term_by_term, outside))
+                same = same_integrand(ctx, whole, exchange.conclusion.rhs)
+                return chain(ctx, same, flip(ctx, exchange))
+    return None
+
+
+@evaluates(Sum, rank=45)
+def order_of_a_double_sum(ctx: Context, whole: Sum) -> Theorem | None:
+    """Of the two ways to nest a double sum over a rectangle, choose one."""
+    inner = whole.args[0]
+    if not isinstance(inner, Sum) or oo in (whole.hi, inner.hi) or inner.lo.loose or inner.hi.loose:
+        return None
+    ctx.by(rules.finite_sum, whole)
+    exchange = ctx.by(rules.term_by_term, whole)
+    return exchange if normal(exchange.conclusion.rhs).digest < whole.digest else None

@@ -5,11 +5,14 @@ from __future__ import annotations
 from collections.abc import Iterable, Iterator
 from dataclasses import dataclass
 
-from conserva.engine.context import Context, Registry, Unproved, attempt, successes
+from conserva.engine.context import Context
 from conserva.engine.equality import convert, restate
+from conserva.engine.forms import functions_in
 from conserva.engine.knowledge import Known
 from conserva.engine.matching import Binding, guesses, heads
 from conserva.engine.polynomials import as_fraction, monomial_term
+from conserva.engine.registry import bounds
+from conserva.engine.search import Unproved, attempt, successes
 from conserva.engine.tactics.normal_form import is_final
 from conserva.kernel import Theorem, rules
 from conserva.kernel.rational import atoms
@@ -20,7 +23,6 @@ from conserva.terms import (
     Call,
     Expr,
     Formula,
-    HasDensity,
     Mul,
     Relation,
     Term,
@@ -28,9 +30,6 @@ from conserva.terms import (
     is_integer,
     substitute,
 )
-
-bounds = Registry()  # an atom → theorems about its size
-relates = Registry()  # (an atom, the other atoms in view) → theorems that compare them
 
 
 @dataclass(frozen=True)
@@ -54,7 +53,7 @@ def gap_of(relation: Relation) -> Expr:
 
 def as_sign(ctx: Context, theorem: Theorem) -> Sign:
     """The relation in normal form, cleared of the denominators whose signs are plain."""
-    from conserva.engine.tactics.signs import sign_theorem
+    from conserva.engine.tactics.signs import sign_theorem  # facts and signs need each other
 
     op, gap = theorem.conclusion.op, gap_of(theorem.conclusion)
     equation = ctx.normalize(gap)
@@ -127,9 +126,9 @@ def _digested_before(ctx: Context, instance: Formula) -> Sign | None:
     """The same relation from an outer context, if nothing learned since would rewrite it."""
     changed: frozenset[object] = frozenset()
     while not (sign := ctx.settled("digest", instance)):
-        if ctx.parent is None or any(isinstance(k.statement, HasDensity) for k in ctx.own):
+        if ctx.parent is None or ctx.learns_a_density:
             return None
-        changed = changed.union(*(known.rewrites for known in ctx.own))
+        changed |= ctx.newly_rewritten
         ctx = ctx.parent
     final = is_final(sign.gap) and changed.isdisjoint(heads(sign.gap))
     return sign if final and not as_fraction(sign.gap)[1] else None
@@ -193,7 +192,7 @@ def _may_turn_up(atom: Expr, known: Known) -> bool:
 
 def _shares_a_part(known: Known, atom: Expr) -> bool:
     """Whether an atom of the relation is built from the same functions as this one."""
-    wanted = {head for head in heads(atom) if not isinstance(head, Var)}
+    wanted = functions_in(atom)
     return any(
         part.label == atom.label and wanted & heads(part) and heads(part) & known.heads
         for side in known.statement.args

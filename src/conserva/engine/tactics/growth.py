@@ -2,10 +2,11 @@
 
 from __future__ import annotations
 
-from functools import cache
+from functools import cache, partial
 
-from conserva.engine.context import Context, Search, first_success
-from conserva.engine.equality import chain, note_defined
+from conserva.engine.context import Context
+from conserva.engine.equality import chain, note_defined, opened
+from conserva.engine.forms import is_exp, is_tail, power_times_exponential
 from conserva.engine.polynomials import (
     Monomial,
     as_fraction,
@@ -14,17 +15,9 @@ from conserva.engine.polynomials import (
     multiply,
     terms_of,
 )
-from conserva.engine.tactics.convergence import is_tail
-from conserva.engine.tactics.integrals import power_times_exponential
-from conserva.engine.tactics.limits import (
-    agree,
-    by_laws,
-    eventually,
-    opened,
-    substitute_in_limit,
-)
-from conserva.engine.tactics.normal_form import simplifies
-from conserva.engine.tactics.regrouping import is_exp
+from conserva.engine.registry import simplifies
+from conserva.engine.search import Search, first_success
+from conserva.engine.tactics.limits import agree, by_laws, eventually, reshaped, substitute_in_limit
 from conserva.kernel import Theorem, discharge, generalize, rules
 from conserva.kernel.rational import normal, power
 from conserva.terms import (
@@ -101,6 +94,7 @@ def _from_the_table(ctx: Context, scale: Expr, x: Var) -> tuple[Theorem, Expr] |
 
 @simplifies(Limit, rank=22)
 def of_a_monomial(ctx: Context, limit: Limit) -> Theorem | None:
+    """c·xᵃ·exp(−bx), c·xᵃ·(log x)ᵏ and c·xᵏF̄(x) tend to 0, under the table's conditions."""
     x, body = opened(ctx, limit)
     if limit.point is not oo or x not in body.free:
         return None
@@ -119,9 +113,7 @@ def of_a_monomial(ctx: Context, limit: Limit) -> Theorem | None:
     fixed = monomial_term([pair for pair in factors if pair[0] not in moving], constant)
     standard = Mul(fixed, weight, known.conclusion.lhs.at(x))
     value = note_defined(ctx, ctx.by(rules.limit_laws, limit.over(x, standard), [known.conclusion]))
-    return eventually(
-        ctx, limit, lambda _, mark: chain(ctx, agree(ctx, limit, standard, mark), value)
-    )
+    return reshaped(ctx, limit, standard, value)
 
 
 @simplifies(Limit, rank=45)
@@ -150,7 +142,7 @@ def by_dominant_terms(ctx: Context, limit: Limit) -> Theorem | None:
         overall: Monomial = ()
         reciprocals = []
         for factor, count in below:
-            found = first_success(lambda s: _lead(ctx, close, limit, factor, s), _scales(factor, x))  # noqa: B023
+            found = first_success(partial(_lead, ctx, close, limit, factor), _scales(factor, x))
             if found is None:
                 return None
             scale, scaled, its_leaves = found

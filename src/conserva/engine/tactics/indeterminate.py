@@ -2,11 +2,12 @@
 
 from __future__ import annotations
 
-from conserva.engine.context import Context, attempt
-from conserva.engine.equality import chain, note_defined
+from conserva.engine.context import Context
+from conserva.engine.equality import chain, note_defined, opened
 from conserva.engine.polynomials import Factors, factorization, linear_in, monomial_term, on
-from conserva.engine.tactics.limits import agree, by_laws, eventually, opened
-from conserva.engine.tactics.normal_form import simplifies
+from conserva.engine.registry import simplifies
+from conserva.engine.search import attempt
+from conserva.engine.tactics.limits import agree, by_laws_as, eventually
 from conserva.kernel import Theorem, rules
 from conserva.kernel.rational import normal
 from conserva.terms import ZERO, Expr, Lambda, Limit, Mul, Pow, is_finite
@@ -47,8 +48,7 @@ def by_orders_of_vanishing(ctx: Context, limit: Limit) -> Theorem | None:
     if excess < 0:
         return None
     shaped = Mul(monomial_term([*ratios, (step, excess)] if excess else ratios), rest)
-    value = by_laws(ctx, limit.over(x, shaped).core, [*(ratio for ratio, _ in ratios), rest])
-    return eventually(ctx, limit, lambda _, m: chain(ctx, agree(ctx, limit, shaped, m), value))
+    return by_laws_as(ctx, limit, shaped, [*(ratio for ratio, _ in ratios), rest])
 
 
 @simplifies(Limit, rank=60)

@@ -4,14 +4,16 @@ from __future__ import annotations
 
 from itertools import combinations, permutations
 
-from conserva.engine.context import Context, attempt, first_success
+from conserva.engine.context import Context
 from conserva.engine.equality import inside, with_body
+from conserva.engine.registry import decides
+from conserva.engine.search import attempt, first_success
 from conserva.engine.tactics.aggregates import cut
 from conserva.engine.tactics.ceilings import Ceiling
 from conserva.engine.tactics.convergence import what_to_keep
 from conserva.engine.tactics.equations import by_elimination
 from conserva.engine.tactics.logic import by_cases
-from conserva.engine.tactics.relations import by_solver, decides
+from conserva.engine.tactics.relations import by_solver
 from conserva.engine.tactics.signs import by_signs, plainly
 from conserva.kernel import Theorem, rules
 from conserva.kernel.rational import atoms, normal

@@ -2,9 +2,7 @@
 
 from __future__ import annotations
 
-from fractions import Fraction
-
-from conserva.engine.context import Context, attempt, first_success
+from conserva.engine.context import Context
 from conserva.engine.equality import (
     chain,
     convert,
@@ -15,6 +13,7 @@ from conserva.engine.equality import (
     restate,
     same_integrand,
 )
+from conserva.engine.forms import is_exp, is_tail, power_times_exponential
 from conserva.engine.matching import common_argument
 from conserva.engine.polynomials import (
     as_fraction,
@@ -22,14 +21,14 @@ from conserva.engine.polynomials import (
     linear_in,
     on,
     separate,
-    terms_of,
 )
-from conserva.engine.tactics.aggregates import combine, cut, evaluates, evaluates_whole
-from conserva.engine.tactics.convergence import is_tail
-from conserva.engine.tactics.normal_form import defines, simplifies
+from conserva.engine.registry import defines, evaluates, evaluates_whole, simplifies
+from conserva.engine.search import attempt, first_success
+from conserva.engine.tactics.aggregates import combine, cut
+from conserva.engine.tactics.densities import density_of, point_of
+from conserva.engine.tactics.logic import by_cases
 from conserva.engine.tactics.primitives import find_primitive
-from conserva.engine.tactics.regrouping import is_exp
-from conserva.engine.tactics.signs import NEGATIVE, POSITIVE, plainly, signs_of
+from conserva.engine.tactics.signs import plainly, strict_sign
 from conserva.kernel import Theorem, rules, unfold
 from conserva.kernel.rational import atoms, normal
 from conserva.terms import (
@@ -45,14 +44,10 @@ from conserva.terms import (
     Integral,
     Lambda,
     Stieltjes,
-    Sum,
     Var,
-    exp,
     is_finite,
-    log,
     oo,
     replace,
-    sqrt,
     subterms,
 )
 
@@ -63,6 +58,7 @@ def _forwards(ctx: Context, lo: Expr, hi: Expr) -> bool:
 
 @simplifies(Integral, Stieltjes, rank=10)
 def orientation(ctx: Context, whole: Aggregate) -> Theorem | None:
+    """An empty range gives 0, and one that runs backwards is turned round."""
     lo, hi = whole.lo, whole.hi
     if is_finite(lo) and is_finite(hi) and plainly(ctx, Eq(lo, hi)):
         return ctx.by(rules.empty_integral, whole)
@@ -89,8 +85,6 @@ def in_either_order(ctx: Context, whole: Aggregate) -> Theorem | None:
 
 @defines(Integral, Stieltjes, rank=15)
 def converges_in_either_order(ctx: Context, whole: Aggregate) -> Theorem | None:
-    from conserva.engine.tactics.logic import by_cases
-
     lo, hi = whole.lo, whole.hi
     if _forwards(ctx, lo, hi) or _forwards(ctx, hi, lo) or not (is_finite(lo) and is_finite(hi)):
         return None
@@ -112,8 +106,6 @@ def _kinks(ctx: Context, body: Expr, x: Var) -> list[Expr]:
 
 
 def _breaks(ctx: Context, law: Expr) -> list[Expr]:
-    from conserva.engine.tactics.distributions import density_of, point_of
-
     if (known := density_of(ctx, law)) is not None:
         return [end for end in (known.lo, known.hi) if is_finite(end)]
     point = point_of(ctx, law)
@@ -122,6 +114,7 @@ def _breaks(ctx: Context, law: Expr) -> list[Expr]:
 
 @simplifies(Integral, Stieltjes, rank=20)
 def at_a_kink(ctx: Context, whole: Aggregate) -> Theorem | None:
+    """Cut the range where a Min, Max, Abs or tail changes its formula."""
     x = ctx.fresh(whole)
     for point in _kinks(ctx, whole.at(x), x):
         sides = [(whole.lo, point), (point, whole.hi)]
@@ -144,34 +137,9 @@ def euler_integral(ctx: Context, whole: Integral) -> Theorem | None:
     return convert(ctx, same, Eq(whole, value), [known])
 
 
-def power_times_exponential(term: Expr, x: Var) -> tuple[Expr, Expr, Expr] | None:
-    """(a, b, c) if the term, a monomial in normal form, is c·xᵃ·exp(bx)."""
-    top, below = as_fraction(normal(term))
-    if len(terms_of(top)) != 1:
-        return None
-    ((powers, coefficient),) = terms_of(top).items()
-    order, rate, weight = ZERO, ZERO, coefficient * ONE
-    for atom, count in (*powers, *((factor, -count) for factor, count in below)):
-        if atom is x:
-            order += count
-        elif atom is sqrt(x):
-            order += Fraction(count, 2)
-        elif x not in atom.free:
-            weight *= atom**count
-        elif is_exp(atom):
-            parts = {part: scale for scale, part in separate(atom.args[0], on(x))}
-            if not parts.keys() <= {x, log(x), ONE}:
-                return None
-            order += count * parts.get(log(x), ZERO)
-            rate += count * parts.get(x, ZERO)
-            weight *= exp(count * parts.get(ONE, ZERO))
-        else:
-            return None
-    return normal(order), normal(rate), normal(weight)
-
-
 @evaluates(Integral, rank=30)
 def by_antiderivative(ctx: Context, whole: Integral) -> Theorem | None:
+    """∫ₐᵇ G′ = G(b) − G(a), with limits at the ends if need be."""
     inner, x = inside(ctx, whole)
     body = inner.value(whole.at(x))
     primitive = find_primitive(inner, body, x, moments=whole.hi is oo)
@@ -200,8 +168,6 @@ def _has_unknowns(term: Expr, x: Var) -> bool:
 
 def _also_when_empty(ctx: Context, whole: Integral, primitive: Lambda) -> Theorem | None:
     """When lo ≤ hi is all that is known, take the two cases apart."""
-    from conserva.engine.tactics.logic import by_cases
-
     lo, hi = whole.lo, whole.hi
     if not (is_finite(lo) and is_finite(hi)) or ctx.holds(lo < hi) or not plainly(ctx, lo <= hi):
         return None
@@ -212,34 +178,19 @@ def _also_when_empty(ctx: Context, whole: Integral, primitive: Lambda) -> Theore
 
 @evaluates_whole(Integral)
 def antiderivative_as_a_whole(ctx: Context, whole: Integral) -> Theorem | None:
+    """The terms of a fraction, or of a product's slope, may have no antiderivatives apart."""
     body = whole.args[0]
     fraction = any(factor.loose for factor, _ in as_fraction(body)[1])
     composite = any(isinstance(a, Integral | Derivative) and a.loose for a in atoms(body))
     return by_antiderivative(ctx, whole) if fraction or composite else None
 
 
-@evaluates(Integral, Stieltjes, rank=5)
-def sum_outermost(ctx: Context, whole: Aggregate) -> Theorem | None:
-    """∫ g·Σ h = Σ ∫ g·h, for a finite sum with a fixed range."""
-    _, x = inside(ctx, whole)
-    body = normal(whole.at(x))
-    for atom in atoms(body):
-        if isinstance(atom, Sum) and x in atom.args[0].free and atom.hi is not oo:
-            line = linear_in(body, atom)
-            if line and line[1] is ZERO and x not in atom.lo.free | atom.hi.free:
-                k = ctx.fresh(body + x, integer=True)
-                outside = atom.over(k, whole.over(x, line[0] * atom.at(k)))
-                exchange = note_defined(ctx, ctx.by(rules.term_by_term, outside))
-                same = same_integrand(ctx, whole, exchange.conclusion.rhs)
-                return chain(ctx, same, flip(ctx, exchange))
-    return None
-
-
 def change_linearly(ctx: Context, whole: Integral, slope: Expr, offset: Expr) -> Theorem | None:
     """whole = the integral in y = slope·x + offset; either may be the one known to converge."""
-    rising = {POSITIVE: True, NEGATIVE: False}.get(signs_of(ctx, slope))
-    if rising is None:
+    sign = strict_sign(ctx, slope)
+    if not sign:
         return None
+    rising = sign > 0
     back = (normal(1 / slope), normal(-offset / slope))
     if look_up(ctx, Defined(whole)):
         return ctx.by(rules.linear_substitution, whole, *back, rising)

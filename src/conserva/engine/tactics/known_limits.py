@@ -1,17 +1,20 @@
-"""Limits that follow at once from limits that have been stated."""
+"""Limits that follow from limits that have been stated."""
 
 from __future__ import annotations
 
 from collections.abc import Iterator
+from functools import partial
 
-from conserva.engine.context import Context, proves
-from conserva.engine.equality import chain, known_of_kind
+from conserva.engine.context import Context
+from conserva.engine.equality import chain, known_of_kind, opened
 from conserva.engine.knowledge import Known
-from conserva.engine.tactics.limits import agree, by_laws, eventually, opened
-from conserva.engine.tactics.normal_form import simplifies
+from conserva.engine.matching import guesses
+from conserva.engine.polynomials import on, separate
+from conserva.engine.registry import proves, simplifies
+from conserva.engine.tactics.limits import agree, by_laws, by_laws_as, eventually
 from conserva.kernel import Theorem
-from conserva.kernel.rational import is_arithmetic
-from conserva.terms import Eq, Expr, Limit, Mul, Relation
+from conserva.kernel.rational import is_arithmetic, normal
+from conserva.terms import Add, Eq, Expr, Limit, Mul, Relation, substitute
 
 
 def _is_a_stated_limit(known: Known) -> bool:
@@ -43,9 +46,7 @@ def of_the_opposite(ctx: Context, limit: Limit) -> Theorem | None:
     x, body = opened(ctx, limit)
     if not limit.side or not _is_stated(ctx, limit.over(x, -body)):
         return None
-    twice = Mul(-1, -body).core
-    value = by_laws(ctx, limit.over(x, twice).core, [(-body).core])
-    return eventually(ctx, limit, lambda _, mark: chain(ctx, agree(ctx, limit, twice, mark), value))
+    return by_laws_as(ctx, limit, Mul(-1, -body).core, [(-body).core])
 
 
 @simplifies(Limit, rank=8)
@@ -65,3 +66,32 @@ def from_stated_parts(ctx: Context, limit: Limit) -> Theorem | None:
     if body in leaves or not any(map(is_arithmetic, leaves)):
         return None
     return by_laws(ctx, limit, leaves)
+
+
+@simplifies(Limit, rank=50)
+def from_a_known_limit(ctx: Context, limit: Limit) -> Theorem | None:
+    """The body is a multiple of one whose limit is known, plus terms that have limits."""
+    x, body = opened(ctx, limit)
+
+    def with_known(other: Limit, close: Context, mark: Expr) -> Theorem | None:
+        ours = {part: weight for weight, part in separate(close.value(body), on(x))}
+        theirs = separate(close.value(other.at(x)), on(x))
+        shared = [
+            (ours[part], weight) for weight, part in theirs if part in ours and x in part.free
+        ]
+        if not shared:
+            return None
+        scale = normal(shared[0][0] / shared[0][1])
+        rest = close.value(body - scale * other.at(x))
+        shaped = Add(Mul(scale, other.at(x)), rest)
+        value = by_laws(ctx, limit.over(x, shaped).core, [other.at(x), rest])
+        return chain(ctx, agree(ctx, limit, shaped, mark), value)
+
+    for known in ctx.select(_is_a_stated_limit):
+        for binding in guesses(known.statement.lhs, known.variables, [limit]):
+            other = substitute(known.statement.lhs, binding)
+            if other.args[1:] == limit.args[1:] and other is not limit:
+                with ctx.search.at_most(2, "known limit", limit):
+                    if theorem := eventually(ctx, limit, partial(with_known, other)):
+                        return theorem
+    return None

@@ -5,17 +5,16 @@ from __future__ import annotations
 from collections.abc import Callable, Iterator
 from functools import partial, reduce
 
-from conserva.engine.context import Context, attempt, first_success
-from conserva.engine.equality import chain, flip, inside, note_defined
-from conserva.engine.knowledge import Known
-from conserva.engine.matching import common_argument, guesses
-from conserva.engine.polynomials import factorization, linear_in, on, separate
+from conserva.engine.context import Context
+from conserva.engine.equality import chain, inside, note_defined, opened
+from conserva.engine.forms import is_sqrt, is_tail
+from conserva.engine.matching import common_argument
+from conserva.engine.polynomials import factorization, linear_in, on
+from conserva.engine.registry import simplifies
+from conserva.engine.search import attempt, first_success
 from conserva.engine.tactics.ceilings import Ceiling
 from conserva.engine.tactics.continuity import known_continuity
-from conserva.engine.tactics.convergence import is_tail
-from conserva.engine.tactics.normal_form import simplifies
-from conserva.engine.tactics.regrouping import is_sqrt
-from conserva.engine.tactics.signs import NEGATIVE, POSITIVE, plainly, signs_of
+from conserva.engine.tactics.signs import plainly, strict_sign
 from conserva.kernel import Theorem, rules
 from conserva.kernel.rational import atoms, is_arithmetic, normal
 from conserva.kernel.rules.continuity import is_elementary
@@ -23,7 +22,6 @@ from conserva.kernel.rules.limits import approach
 from conserva.terms import (
     ZERO,
     Abs,
-    Add,
     Aggregate,
     Call,
     Continuous,
@@ -34,11 +32,9 @@ from conserva.terms import (
     Lambda,
     Limit,
     Min,
-    Mul,
     Number,
     Pow,
     Stieltjes,
-    Sum,
     Var,
     among,
     is_finite,
@@ -51,12 +47,8 @@ from conserva.terms import (
 )
 
 
-def opened(ctx: Context, limit: Limit) -> tuple[Var, Expr]:
-    x = ctx.fresh(limit)
-    return x, limit.at(x)
-
-
 def near(ctx: Context, limit: Limit, mark: Expr) -> Context:
+    """The context in which the variable lies between the mark and the point."""
     lo, hi = approach(limit, mark)
     return ctx.assuming(within(lo, ctx.fresh(limit), hi))
 
@@ -128,10 +120,24 @@ def agree(ctx: Context, limit: Limit, other: Expr, mark: Expr) -> Theorem:
     return ctx.by(rules.eventual_agreement, limit, Lambda([x], other), mark)
 
 
+def reshaped(ctx: Context, limit: Limit, shaped: Expr, value: Theorem) -> Theorem | None:
+    """The limit, from the value of that of a term which eventually equals its body."""
+    if shaped is opened(ctx, limit)[1]:
+        return value
+    return eventually(ctx, limit, lambda _, m: chain(ctx, agree(ctx, limit, shaped, m), value))
+
+
 def by_laws(ctx: Context, limit: Limit, leaves: list[Expr]) -> Theorem:
+    """The limit of an elementary function of the leaves, from their limits."""
     x, _ = opened(ctx, limit)
     known = [ctx.remember(ctx.normalize(limit.over(x, leaf))).conclusion for leaf in leaves]
     return note_defined(ctx, ctx.by(rules.limit_laws, limit, known))
+
+
+def by_laws_as(ctx: Context, limit: Limit, shaped: Expr, leaves: list[Expr]) -> Theorem | None:
+    """The limit laws, once the body is written in this shape."""
+    x, _ = opened(ctx, limit)
+    return reshaped(ctx, limit, shaped, by_laws(ctx, limit.over(x, shaped).core, leaves))
 
 
 def _leaves(term: Expr, x: Var, finite: bool, top: bool = True) -> Iterator[Expr]:
@@ -165,6 +171,7 @@ def by_the_limit_laws(ctx: Context, limit: Limit) -> Theorem | None:
 
 @simplifies(Limit, rank=15)
 def from_both_sides(ctx: Context, limit: Limit) -> Theorem | None:
+    """A two-sided limit is the one from the right, if that from the left agrees."""
     if limit.side:
         return None
     x, body = opened(ctx, limit)
@@ -173,6 +180,7 @@ def from_both_sides(ctx: Context, limit: Limit) -> Theorem | None:
 
 @simplifies(Limit, rank=20)
 def of_a_tail(ctx: Context, limit: Limit) -> Theorem | None:
+    """F̄ tends to 0 at ∞, and is continuous from the right."""
     x, body = opened(ctx, limit)
     if not is_tail(body) or body.args[1] is not x:
         return None
@@ -183,6 +191,7 @@ def of_a_tail(ctx: Context, limit: Limit) -> Theorem | None:
 
 @simplifies(Limit, rank=20)
 def of_a_running_integral(ctx: Context, limit: Limit) -> Theorem | None:
+    """∫ₐˣ g tends to ∫ₐᵇ g as x → b."""
     x, body = opened(ctx, limit)
     if not isinstance(body, Integral | Stieltjes) or not limit.side:
         return None
@@ -203,6 +212,7 @@ def of_a_running_integral(ctx: Context, limit: Limit) -> Theorem | None:
 
 @simplifies(Limit, rank=30)
 def of_a_continuous_function(ctx: Context, limit: Limit) -> Theorem | None:
+    """lim f(p) = f(lim p)."""
     x, body = opened(ctx, limit)
     if is_elementary(body) and not is_sqrt(body):
         return None
@@ -232,16 +242,8 @@ def of_a_continuous_function(ctx: Context, limit: Limit) -> Theorem | None:
 
 
 @simplifies(Limit, rank=25)
-def of_a_finite_sum(ctx: Context, limit: Limit) -> Theorem | None:
-    x, body = opened(ctx, limit)
-    if not isinstance(body, Sum) or body.hi is oo or x in body.lo.free | body.hi.free:
-        return None
-    k = ctx.fresh(body + x, integer=True)
-    return flip(ctx, ctx.by(rules.term_by_term, body.over(k, limit.over(x, body.at(k)))))
-
-
-@simplifies(Limit, rank=25)
 def under_a_dominated_integral(ctx: Context, limit: Limit) -> Theorem | None:
+    """lim ∫ g = ∫ lim g, when |g| has an integrable bound."""
     x, body = opened(ctx, limit)
     if not isinstance(body, Aggregate) or any(x in arg.free for arg in body.args[1:]):
         return None
@@ -276,7 +278,7 @@ def of_a_linear_argument(ctx: Context, limit: Limit) -> Theorem | None:
     x, body = opened(ctx, limit)
     argument = common_argument(body, x) if not is_elementary(body) else None
     line = linear_in(normal(argument), x, on(x)) if argument and argument is not x else None
-    lean = {POSITIVE: 1, NEGATIVE: -1}.get(signs_of(ctx, line[0])) if line else None
+    lean = strict_sign(ctx, line[0]) if line else 0
     if not (argument and lean and limit.side):
         return None
     if is_finite(limit.point):
@@ -316,49 +318,14 @@ def of_the_normal_form(ctx: Context, limit: Limit) -> Theorem | None:
     return eventually(ctx, limit, work)
 
 
-def _is_a_known_limit(known: Known) -> bool:
-    return known.is_definition and isinstance(known.statement.lhs, Limit)
-
-
-@simplifies(Limit, rank=50)
-def from_a_known_limit(ctx: Context, limit: Limit) -> Theorem | None:
-    """The body is a multiple of one whose limit is known, plus terms that have limits."""
-    x, body = opened(ctx, limit)
-
-    def with_known(other: Limit, close: Context, mark: Expr) -> Theorem | None:
-        ours = {part: weight for weight, part in separate(close.value(body), on(x))}
-        theirs = separate(close.value(other.at(x)), on(x))
-        shared = [
-            (ours[part], weight) for weight, part in theirs if part in ours and x in part.free
-        ]
-        if not shared:
-            return None
-        scale = normal(shared[0][0] / shared[0][1])
-        rest = close.value(body - scale * other.at(x))
-        shaped = Add(Mul(scale, other.at(x)), rest)
-        value = by_laws(ctx, limit.over(x, shaped).core, [other.at(x), rest])
-        return chain(ctx, agree(ctx, limit, shaped, mark), value)
-
-    for known in ctx.select(_is_a_known_limit):
-        for binding in guesses(known.statement.lhs, known.variables, [limit]):
-            other = substitute(known.statement.lhs, binding)
-            if other.args[1:] == limit.args[1:] and other is not limit:
-                with ctx.search.at_most(2, "known limit", limit):
-                    if theorem := eventually(ctx, limit, partial(with_known, other)):
-                        return theorem
-    return None
-
-
 @simplifies(Limit, rank=70)
 def moved_to_infinity(ctx: Context, limit: Limit) -> Theorem | None:
     """Powers and logarithms that are singular at the point are compared at ∞."""
     x, body = opened(ctx, limit)
     if limit.point is -oo:
-        return (
-            substitute_in_limit(ctx, limit, Limit(limit.at(-x), x, oo).core, -x)
-            if body is not x**-1
-            else ctx.table("reciprocal_at_minus_infinity")
-        )
+        if body is x**-1:
+            return ctx.table("reciprocal_at_minus_infinity")
+        return substitute_in_limit(ctx, limit, Limit(limit.at(-x), x, oo).core, -x)
     singular = any(
         part.label == "log" or is_sqrt(part) for part in subterms(body) if x in part.free
     )

@@ -2,11 +2,13 @@
 
 from collections.abc import Callable, Sequence
 
-from conserva.engine.context import Context, Unproved, attempt, first_success, proves, successes
+from conserva.engine.context import Context
 from conserva.engine.equality import convert, known_of_kind, look_up
 from conserva.engine.knowledge import Known
 from conserva.engine.matching import heads
 from conserva.engine.polynomials import as_fraction, linear_in, on
+from conserva.engine.registry import proves
+from conserva.engine.search import Unproved, attempt, first_success, successes
 from conserva.engine.tactics.arithmetic import by_real_arithmetic, is_quantifier_free
 from conserva.kernel import Theorem, assume, discharge, generalize, rules
 from conserva.kernel.rational import difference
@@ -70,6 +72,7 @@ def _gives_one_value(known: Known) -> bool:
 
 @proves(ForAll, rank=60)
 def for_each_integer(ctx: Context, goal: ForAll) -> Theorem | None:
+    """Go through a short range of integers, value by value."""
     return _for_each_integer(ctx, goal, MAX_CASES)
 
 
@@ -88,10 +91,12 @@ def _for_each_integer(ctx: Context, goal: ForAll, most: int) -> Theorem | None:
     if not (isinstance(lo, Number) and isinstance(hi, Number) and 0 <= hi.value - lo.value < most):
         return None
     values = [Number(n) for n in range(int(lo.value), int(hi.value) + 1)]
-    proofs = {Eq(k, n): ctx.prove(substitute(claim, {k: n})) for n in values}
+    proofs: dict[Formula, Theorem] = {
+        Eq(k, n): ctx.prove(substitute(claim, {k: n})) for n in values
+    }
 
     def transport(case: Context, equation: Formula) -> Theorem:
-        return convert(case, proofs[equation], claim, [assume(equation)])  # type: ignore[index]
+        return convert(case, proofs[equation], claim, [assume(equation)])
 
     proof = by_cases(ctx.assuming(region), list(proofs), claim, transport)
     return generalize(k, discharge(region, proof))

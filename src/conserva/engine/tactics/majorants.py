@@ -5,15 +5,16 @@ from __future__ import annotations
 from dataclasses import dataclass
 from fractions import Fraction
 
-from conserva.engine.context import Context, Unproved, first_success
+from conserva.engine.context import Context
 from conserva.engine.equality import convert, inside
+from conserva.engine.forms import is_exp, is_explicit, is_sqrt
 from conserva.engine.polynomials import as_fraction, monomial_term, on, separate, terms_of
+from conserva.engine.registry import defines
+from conserva.engine.search import Unproved, first_success
 from conserva.engine.tactics.aggregates import cut
 from conserva.engine.tactics.ceilings import Ceiling
-from conserva.engine.tactics.convergence import compare, is_tail
+from conserva.engine.tactics.convergence import compare
 from conserva.engine.tactics.logic import by_cases
-from conserva.engine.tactics.normal_form import defines
-from conserva.engine.tactics.regrouping import is_exp, is_sqrt
 from conserva.engine.tactics.signs import plainly
 from conserva.kernel import Theorem, rules
 from conserva.kernel.rational import atoms, normal
@@ -22,15 +23,12 @@ from conserva.terms import (
     ZERO,
     Abs,
     Add,
-    Binder,
-    Call,
     Defined,
     Eq,
     Expr,
     Integral,
     Mul,
     Pow,
-    Var,
     exp,
     is_finite,
     oo,
@@ -142,16 +140,12 @@ class PowerCeiling(Ceiling):
         return (total(map(Abs, orders.values())) if largest else orders[order]), order
 
 
-def _is_elementary(body: Expr, x: Var) -> bool:
-    moving = (part for part in subterms(body) if x in part.free)
-    return not any(isinstance(part, Call | Binder) or is_tail(part) for part in moving)
-
-
 @defines(Integral, rank=45)
 def by_a_power(ctx: Context, whole: Integral) -> Theorem | None:
+    """Compare the body with powers of x, on each side of 1."""
     inner, x = inside(ctx, whole)
     lo, hi, body = whole.lo, whole.hi, whole.at(x)
-    if not (_is_elementary(body, x) and is_finite(lo) and (lo is ZERO or hi is oo)):
+    if not (is_explicit(body, x) and is_finite(lo) and (lo is ZERO or hi is oo)):
         return None
     far = hi is oo and plainly(ctx, lo >= 1)
     if not (far or (is_finite(hi) and plainly(ctx, 0 < hi, hi <= 1))):

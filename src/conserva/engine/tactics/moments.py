@@ -6,14 +6,13 @@ from collections.abc import Iterator
 from fractions import Fraction
 from functools import cache
 
-from conserva.engine.context import Context, Search
+from conserva.engine.context import Context
 from conserva.engine.equality import look_up
+from conserva.engine.forms import is_exp, is_tail, order_of
+from conserva.engine.registry import bounds, defines, relates
+from conserva.engine.search import Search
 from conserva.engine.tactics.aggregates import combine
-from conserva.engine.tactics.convergence import compare, is_tail
-from conserva.engine.tactics.distributions import order_of
-from conserva.engine.tactics.facts import bounds, relates
-from conserva.engine.tactics.normal_form import defines
-from conserva.engine.tactics.regrouping import is_exp
+from conserva.engine.tactics.convergence import compare
 from conserva.engine.tactics.signs import plainly
 from conserva.kernel import Theorem, discharge, generalize, rules
 from conserva.kernel.rational import power
@@ -40,6 +39,7 @@ def _lower_moment_is_finite(k: int, n: int) -> Theorem:
 
 @defines(Stieltjes, rank=5)
 def below_a_finite_moment(ctx: Context, whole: Stieltjes) -> Theorem | None:
+    """E[Xᵏ] is finite if a higher moment is."""
     order = _order_of_moment(whole)
     x = ctx.fresh(whole)
     for higher in range(order + 1, HIGHEST_MOMENT + 1) if order else ():

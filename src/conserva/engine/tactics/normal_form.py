@@ -4,11 +4,13 @@ from __future__ import annotations
 
 from functools import cache
 
-from conserva.engine.context import Context, Registry, Unproved, attempt, normalizes, proves
+from conserva.engine.context import Context
 from conserva.engine.equality import chain, convert, look_up, note_defined
 from conserva.engine.knowledge import Known
 from conserva.engine.matching import Binding, heads, match
 from conserva.engine.polynomials import as_fraction, replace_atoms, terms_of
+from conserva.engine.registry import defines, normalizes, proves, simplifies
+from conserva.engine.search import Unproved, attempt
 from conserva.engine.tactics.regrouping import regroup
 from conserva.kernel import Theorem, rules
 from conserva.kernel.definedness import defined
@@ -23,7 +25,6 @@ from conserva.terms import (
     Derivative,
     Eq,
     Expr,
-    HasDensity,
     Infinity,
     Integral,
     Limit,
@@ -38,14 +39,12 @@ from conserva.terms import (
     oo,
 )
 
-simplifies = Registry()  # an atom with normal arguments → atom = something simpler, or None
-defines = Registry()  # an atom that stays as it is → Defined(atom)
-
 _ATOMS = (Var, Call, Builtin, Pow, Sum, Integral, Stieltjes, Limit, Derivative)
 
 
 @normalizes(Number, Add, Mul, Pow, rank=10)
 def arithmetic(ctx: Context, term: Expr) -> Theorem | None:
+    """Put each atom in normal form, and then the rational function of them."""
     if not is_arithmetic(term):
         return None
     equations = [ctx.normalize(atom) for atom in atoms(term)]
@@ -60,6 +59,7 @@ def arithmetic(ctx: Context, term: Expr) -> Theorem | None:
 
 @normalizes(*_ATOMS)
 def atom(ctx: Context, term: Expr) -> Theorem | None:
+    """Unfold or simplify the atom; failing that, show that it is defined."""
     if is_arithmetic(term):
         return None
     return note_defined(ctx, _inherited(ctx, term) or _simplify(ctx, term))
@@ -147,12 +147,9 @@ def _inherited(ctx: Context, term: Expr) -> Theorem | None:
     """A normal form from an outer context, if nothing learned since could take it further."""
     changed: set[object] = set()
     while ctx.parent:
-        for known in ctx.own:
-            if known.is_definition:
-                lhs = known.statement.lhs
-                changed |= {lhs} if isinstance(lhs, Var) else {lhs.label}
-            elif isinstance(known.statement, HasDensity):
-                return None
+        if ctx.learns_a_density:
+            return None
+        changed |= ctx.newly_rewritten
         ctx = ctx.parent
         if theorem := ctx.settled("normalize", term):
             value = theorem.conclusion.rhs
@@ -183,6 +180,7 @@ def is_final(term: Expr) -> bool:
 
 @proves(Defined)
 def by_normalizing(ctx: Context, goal: Defined) -> Theorem:
+    """A term that has a normal form is defined."""
     if goal not in defined(goal.term):
         return ctx.by(rules.definedness, goal.term)
     return ctx.by(rules.presupposition, ctx.remember(ctx.normalize(goal.term)).conclusion, goal)

@@ -6,12 +6,13 @@ from collections.abc import Iterable
 from itertools import permutations
 
 from conserva.engine.ansatz import antiderivative
-from conserva.engine.context import Context, attempt
+from conserva.engine.context import Context
 from conserva.engine.equality import known_of_kind
+from conserva.engine.forms import is_exp, is_tail
 from conserva.engine.polynomials import as_fraction, on, replace_atoms, separate, terms_of
-from conserva.engine.tactics.convergence import is_density, is_tail
-from conserva.engine.tactics.regrouping import is_exp
-from conserva.engine.tactics.signs import NEGATIVE, POSITIVE, plainly, signs_of
+from conserva.engine.search import attempt
+from conserva.engine.tactics.densities import is_density
+from conserva.engine.tactics.signs import plainly, strict_sign
 from conserva.kernel.differentiation import differentiate
 from conserva.kernel.rational import atoms, normal
 from conserva.terms import (
@@ -117,7 +118,7 @@ def _logarithms(
     """A logarithm for each factor of the denominator, and an arctangent for each quadratic one."""
     found = []
     for factor, _ in as_fraction(integrand)[1]:
-        sign = {POSITIVE: 1, NEGATIVE: -1}.get(signs_of(inner, factor))
+        sign = strict_sign(inner, factor)
         if x not in factor.free or not set(passive).isdisjoint(atoms(factor)):
             continue
         powers = {part: weight for weight, part in separate(factor, on(x))}

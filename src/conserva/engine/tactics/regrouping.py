@@ -6,6 +6,7 @@ from fractions import Fraction
 
 from conserva.engine.context import Context
 from conserva.engine.equality import convert, restate
+from conserva.engine.forms import is_exp, is_sqrt
 from conserva.engine.polynomials import as_fraction, monomial_term, terms_of
 from conserva.kernel import Theorem, rules
 from conserva.kernel.rational import atoms, normal
@@ -15,22 +16,12 @@ from conserva.terms import (
     Expr,
     Mul,
     Ne,
-    Number,
     Pow,
-    Term,
     cos,
     product,
     replace,
     total,
 )
-
-
-def is_exp(term: Expr) -> bool:
-    return isinstance(term, Builtin) and term.label == "exp"
-
-
-def is_sqrt(term: Term) -> bool:
-    return isinstance(term, Pow) and term.exponent is Number(Fraction(1, 2))
 
 
 def _is_even(term: Expr) -> bool:

@@ -2,19 +2,20 @@
 
 from __future__ import annotations
 
-from conserva.engine.context import Context, Registry, Unproved, attempt, proves
+from conserva.engine.context import Context
 from conserva.engine.equality import chain, convert, flip, restate
+from conserva.engine.forms import functions_in
 from conserva.engine.polynomials import as_fraction, factorization, monomial_term
+from conserva.engine.registry import decides, proves
+from conserva.engine.search import Unproved, attempt
 from conserva.engine.tactics.arithmetic import by_real_arithmetic
-from conserva.engine.tactics.facts import gap_of, instances, is_disequation
+from conserva.engine.tactics.facts import digest, gap_of, instances, is_disequation
 from conserva.engine.tactics.logic import by_cases
 from conserva.engine.tactics.signs import by_signs, sign_theorem, signs_of
 from conserva.kernel import Theorem, rules
-from conserva.kernel.rational import atoms
+from conserva.kernel.rational import atoms, normal
 from conserva.kernel.rules.arithmetic import SIGNS
-from conserva.terms import ZERO, Builtin, Call, Expr, Mul, Number, Relation, subterms
-
-decides = Registry()  # `0 op gap`, with the gap in normal form → that theorem, or None
+from conserva.terms import ONE, ZERO, Builtin, Call, Mul, Number, Relation, subterms
 
 
 @proves(Relation, rank=10)
@@ -31,6 +32,7 @@ def by_reflexivity(ctx: Context, goal: Relation) -> Theorem | None:
 
 @proves(Relation, rank=20)
 def by_normal_forms(ctx: Context, goal: Relation) -> Theorem:
+    """Reduce a op b to 0 op gap, with the gap b − a in normal form."""
     if goal.op == "=":
         left, right = ctx.normalize(goal.lhs), ctx.normalize(goal.rhs)
         if left.conclusion.rhs is right.conclusion.rhs:
@@ -55,13 +57,9 @@ def by_plain_signs(ctx: Context, goal: Relation) -> Theorem | None:
     return by_signs(ctx, goal.rhs, goal.op) if goal.op != "=" or goal.rhs is ZERO else None
 
 
-@decides(Relation, rank=45)
-def by_opposite_bounds(ctx: Context, goal: Relation) -> Theorem | None:
-    return by_signs(ctx, goal.rhs, "=") if goal.op == "=" else None
-
-
 @decides(Relation, rank=20)
 def by_enclosure(ctx: Context, goal: Relation) -> Theorem | None:
+    """Interval arithmetic, for a gap without unknowns."""
     if goal.free or goal.op == "=" or any(isinstance(part, Call) for part in subterms(goal)):
         return None
     return attempt(ctx.by, rules.interval_arithmetic, goal)
@@ -81,6 +79,29 @@ def factor_by_factor(ctx: Context, goal: Relation) -> Theorem | None:
             if any(factor is goal.rhs for factor, _ in factorization(fact.gap)[1]):
                 return ctx.by(rules.polynomial_arithmetic, goal, (fact.theorem.conclusion,))
     return None
+
+
+@decides(Relation, rank=26)
+def as_a_known_denominator(ctx: Context, goal: Relation) -> Theorem | None:
+    """A law's variable may stand in f(λ − λz), where matching misses it: try the goal's own."""
+    if goal.op != "!=":
+        return None
+    functions = functions_in(goal)
+    values = sorted((v for v in goal.free if not v.integer), key=lambda v: v.name)
+    for known in ctx.select(is_disequation):
+        if len(known.variables) != 1 or not functions or not functions <= known.heads:
+            continue
+        for value in values if not known.variables[0].integer else ():
+            fact = digest(ctx, known, {known.variables[0]: value})
+            if fact and normal(fact.gap / goal.rhs) in (ONE, Number(-1)):
+                return ctx.by(rules.rule_of_signs, goal, goal.rhs, (fact.theorem.conclusion,))
+    return None
+
+
+@decides(Relation, rank=45)
+def by_opposite_bounds(ctx: Context, goal: Relation) -> Theorem | None:
+    """0 ≤ gap and gap ≤ 0 give 0 = gap."""
+    return by_signs(ctx, goal.rhs, "=") if goal.op == "=" else None
 
 
 @decides(Relation, rank=60)
@@ -117,8 +138,3 @@ def by_branches(ctx: Context, goal: Relation) -> Theorem | None:
             if not {first <= second, second <= first} & ctx.assumed:
                 return by_cases(ctx, [first <= second, second <= first], goal)
     return None
-
-
-def left_over(ctx: Context, relation: Relation) -> Expr | None:
-    """lhs − rhs in normal form, to show with a step that fails."""
-    return attempt(ctx.value, relation.lhs - relation.rhs)

@@ -5,7 +5,7 @@ from __future__ import annotations
 from dataclasses import dataclass
 from functools import cache
 
-from conserva.engine.context import Context, attempt
+from conserva.engine.context import Context
 from conserva.engine.equality import (
     chain,
     convert,
@@ -15,10 +15,12 @@ from conserva.engine.equality import (
     restate,
     same_integrand,
 )
+from conserva.engine.forms import is_exp
 from conserva.engine.polynomials import as_fraction, factorization, linear_in, monomial_term, on
-from conserva.engine.tactics.aggregates import combine, evaluates
+from conserva.engine.registry import evaluates
+from conserva.engine.search import attempt
+from conserva.engine.tactics.aggregates import combine
 from conserva.engine.tactics.logic import by_induction
-from conserva.engine.tactics.regrouping import is_exp
 from conserva.kernel import Theorem, discharge, generalize, rules
 from conserva.kernel.rational import normal
 from conserva.terms import (
@@ -98,6 +100,7 @@ def _partial_sum(order: int, k: Var, ratio: Expr) -> Expr:
 
 @evaluates(Sum, rank=15)
 def finite_geometric_sum(ctx: Context, whole: Sum) -> Theorem | None:
+    """Σ kⁿrᵏ over a finite range telescopes, for r ≠ 1."""
     terms = _progression(ctx, whole) if whole.hi is not oo else None
     if terms is None or terms.poisson or terms.ratio is ONE:
         return None
@@ -141,6 +144,7 @@ def _as_a_multiple(ctx: Context, whole: Sum, terms: Progression, known: Theorem)
 
 @evaluates(Sum, rank=22)
 def geometric_series(ctx: Context, whole: Sum) -> Theorem | None:
+    """Σ kⁿrᵏ up to ∞, for |r| < 1."""
     terms = _progression(ctx, whole) if whole.hi is oo else None
     if terms is None or terms.poisson:
         return None

@@ -5,7 +5,7 @@ from __future__ import annotations
 from collections.abc import Iterator
 from fractions import Fraction
 
-from conserva.engine.context import Context, attempt
+from conserva.engine.context import Context
 from conserva.engine.equality import look_up
 from conserva.engine.polynomials import (
     Monomial,
@@ -18,6 +18,7 @@ from conserva.engine.polynomials import (
     polynomial_term,
     terms_of,
 )
+from conserva.engine.search import attempt
 from conserva.engine.tactics.facts import Sign, facts_about
 from conserva.kernel import Theorem, rules
 from conserva.kernel.rational import is_arithmetic
@@ -211,6 +212,11 @@ def signs_of(ctx: Context, term: Expr) -> Signs:
         return _sign_of_number(value.value)
     signs, _, open_factors = factor_signs(ctx, value)
     return ANY if open_factors else signs
+
+
+def strict_sign(ctx: Context, term: Expr) -> int:
+    """1 if the term is plainly positive, -1 if plainly negative, else 0."""
+    return {POSITIVE: 1, NEGATIVE: -1}.get(signs_of(ctx, term), 0)
 
 
 def plainly(ctx: Context, *relations: Relation) -> bool:

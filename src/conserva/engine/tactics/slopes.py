@@ -4,12 +4,13 @@ from __future__ import annotations
 
 from collections.abc import Iterator
 
-from conserva.engine.context import Context, attempt, first_success
+from conserva.engine.context import Context
 from conserva.engine.equality import convert, restate
 from conserva.engine.polynomials import factorization, monomial_term
+from conserva.engine.registry import decides
+from conserva.engine.search import attempt, first_success
 from conserva.engine.tactics.logic import by_cases
-from conserva.engine.tactics.relations import decides
-from conserva.engine.tactics.signs import NEGATIVE, POSITIVE, plainly, signs_of
+from conserva.engine.tactics.signs import plainly, strict_sign
 from conserva.engine.tactics.windows import known_bounds
 from conserva.kernel import Theorem, rules
 from conserva.kernel.rational import atoms, normal
@@ -92,11 +93,11 @@ def by_following_the_slope(ctx: Context, goal: Relation) -> Theorem | None:
 
 def _of_the_open_factor(ctx: Context, goal: Relation) -> Theorem | None:
     constant, factors = factorization(goal.rhs)
-    unsigned = [pair for pair in factors if signs_of(ctx, pair[0]) not in (POSITIVE, NEGATIVE)]
+    unsigned = [pair for pair in factors if not strict_sign(ctx, pair[0])]
     if len(unsigned) != 1 or unsigned[0][1] != 1:
         return None
     rest = monomial_term([pair for pair in factors if pair not in unsigned], constant)
-    side = 1 if signs_of(ctx, rest) == POSITIVE else -1
+    side = 1 if strict_sign(ctx, rest) > 0 else -1
     core = normal(side * unsigned[0][0])
     theorem = core is not goal.rhs and _by_slope(ctx, Relation(0, goal.op, core))
     if not theorem:

@@ -1,31 +1,26 @@
-"""Comparing sums and integrals by comparing their bodies."""
+"""Comparing two sides as they are written, by the parts in which they differ."""
 
 from __future__ import annotations
 
-from conserva.engine.context import Context, attempt, proves
+from conserva.engine.context import Context
 from conserva.engine.equality import (
-    chain,
     convert,
     flip,
-    inside,
     look_up,
     note_defined,
     restate,
     same_integrand,
-    with_body,
 )
 from conserva.engine.matching import has_binder
-from conserva.engine.polynomials import linear_in, replace_atoms
-from conserva.engine.tactics.aggregates import combine, evaluates_whole, part_of_whole
-from conserva.engine.tactics.equations import by_elimination
+from conserva.engine.registry import proves
+from conserva.engine.search import attempt
+from conserva.engine.tactics.aggregates import combine, part_of_whole
 from conserva.engine.tactics.limits import agree, eventually
-from conserva.engine.tactics.relations import decides
-from conserva.engine.tactics.signs import by_signs, plainly
+from conserva.engine.tactics.signs import plainly
 from conserva.kernel import Theorem, rules
 from conserva.kernel.definedness import defined
-from conserva.kernel.rational import atoms, difference, normal
+from conserva.kernel.rational import difference
 from conserva.terms import (
-    ONE,
     ZERO,
     Add,
     Aggregate,
@@ -43,7 +38,6 @@ from conserva.terms import (
     Term,
     oo,
     product,
-    subterms,
     total,
 )
 
@@ -68,6 +62,7 @@ def bodies_first(ctx: Context, goal: Relation) -> Theorem | None:
 
 @proves(Relation, rank=13)
 def the_other_way_round(ctx: Context, goal: Relation) -> Theorem | None:
+    """a = b, when b = a is known."""
     if goal.op != "=" or not has_binder(goal):
         return None
     known = look_up(ctx, Eq(goal.rhs, goal.lhs))
@@ -147,6 +142,7 @@ def _under_a_binder(ctx: Context, lhs: Expr, rhs: Expr) -> Theorem | None:
 
 @proves(Relation, rank=30)
 def by_monotonicity(ctx: Context, goal: Relation) -> Theorem | None:
+    """g ≤ h gives ∫ g ≤ ∫ h, and likewise for sums and limits."""
     lhs, rhs = goal.args
     if goal.op not in ("<", "<="):
         return None
@@ -199,96 +195,3 @@ def longer_range(ctx: Context, goal: Relation) -> Theorem | None:
     if lhs is rhs or lhs.between(lhs.lo, rhs.hi) is not rhs or lhs.hi is oo:
         return None
     return next((t for t in part_of_whole(ctx, lhs, rhs) if t.conclusion is goal), None)
-
-
-@decides(Relation, rank=50)
-def by_merging(ctx: Context, goal: Relation) -> Theorem | None:
-    """Gather the sums or integrals over one range, and look at the body that they have together."""
-    gap = goal.rhs
-    groups: dict[tuple[object, ...], list[Aggregate]] = {}
-    for atom in atoms(gap):
-        if isinstance(atom, Aggregate):
-            groups.setdefault((type(atom), *atom.args[1:]), []).append(atom)
-    learned = []
-    for members in groups.values():
-        pieces = _linear_pieces(gap, members)
-        theorem = attempt(_about_the_merged, ctx, pieces, goal.op) if pieces else None
-        if pieces and goal.op != "=" and len(groups) == 1:
-            theorem = attempt(_with_the_rest_inside, ctx, pieces, goal) or theorem
-            if theorem and theorem.conclusion is goal:
-                return theorem
-        learned += [theorem] if theorem else []
-    if not learned:
-        return None
-    wiser = ctx.knowing(*learned)
-    return by_signs(wiser, gap, goal.op) or by_elimination(wiser, goal)
-
-
-def _linear_pieces(gap: Expr, members: list[Aggregate]) -> list[tuple[Expr, Aggregate]]:
-    """The members that stand in the gap to the first power, those in denominators apart."""
-    lines = [(member, linear_in(gap, member)) for member in members]
-    pieces = [(line[0], member) for member, line in lines if line]
-    # Of two members that multiply each other, the one with the simpler body is the constant.
-    for _, member in sorted(pieces, key=lambda piece: len(list(subterms(piece[1])))):
-        if any(member in atoms(weight) for weight, _ in pieces):
-            pieces = [piece for piece in pieces if piece[1] is not member]
-    return pieces
-
-
-def _with_the_rest_inside(
-    ctx: Context, pieces: list[tuple[Expr, Aggregate]], goal: Relation
-) -> Theorem | None:
-    """Spread what stands outside the integrals evenly over their range."""
-    rest = normal(goal.rhs - total(weight * piece for weight, piece in pieces))
-    unit = with_body(pieces[0][1], ONE)
-    if rest is ZERO:
-        return None
-    spread = [*pieces, (normal(rest / ctx.value(unit)), unit)]
-    theorem = _about_the_merged(ctx, spread, goal.op)
-    return theorem and by_signs_of(ctx, theorem, goal)
-
-
-def by_signs_of(ctx: Context, theorem: Theorem, goal: Relation) -> Theorem:
-    """`0 op gap`, from the sign of a term whose normal form is the gap."""
-    equation = ctx.normalize(theorem.conclusion.rhs)
-    known = convert(
-        ctx, theorem, Relation(0, theorem.conclusion.op, equation.conclusion.rhs), [equation]
-    )
-    return restate(ctx, known, goal)
-
-
-@decides(Relation, rank=55)
-def in_the_limit(ctx: Context, goal: Relation) -> Theorem | None:
-    """A weak inequality that eventually holds of a function holds of its limit."""
-    limits = [atom for atom in atoms(goal.rhs) if isinstance(atom, Limit)]
-    if goal.op != "<=" or not limits or len({limit.args[1:] for limit in limits}) > 1:
-        return None
-    x = ctx.fresh(goal)
-    whole = (
-        limits[0].over(x, replace_atoms(goal.rhs, {limit: limit.at(x) for limit in limits})).core
-    )
-    zero = with_body(whole, ZERO)
-    order = eventually(ctx, whole, lambda _, mark: ctx.by(rules.limit_order, zero, whole, mark))
-    if order is None:
-        return None
-    return by_signs_of(ctx, convert(ctx, order, whole >= 0, [ctx.normalize(zero)]), goal)
-
-
-def _about_the_merged(
-    ctx: Context, pieces: list[tuple[Expr, Aggregate]], op: str
-) -> Theorem | None:
-    """A value or a sign for Σ weight·piece."""
-    first = pieces[0][1]
-    inner, variable = inside(ctx, first)
-    body = total(weight * piece.at(variable) for weight, piece in pieces)
-    merged = first.over(variable, inner.value(body)).core
-    equation = combine(ctx, merged, pieces)
-    combination = equation.conclusion.rhs
-    if len(pieces) > 1 and (value := attempt(evaluates_whole.first, ctx, normal(merged))):
-        same = same_integrand(ctx, merged, note_defined(ctx, value).conclusion.lhs)
-        return chain(ctx, flip(ctx, equation), same, value)
-    if op == "=":
-        return chain(ctx, flip(ctx, equation), combine(ctx, merged, []))
-    strict = attempt(ctx.by, rules.positivity, merged, True) if op != "<=" else None
-    positive = strict or ctx.by(rules.positivity, merged, False)
-    return convert(ctx, positive, Relation(0, positive.conclusion.op, combination), [equation])

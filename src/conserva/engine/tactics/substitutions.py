@@ -4,12 +4,14 @@ from __future__ import annotations
 
 from math import gcd
 
-from conserva.engine.context import Context, first_success
+from conserva.engine.context import Context
 from conserva.engine.equality import chain, inside, note_defined
+from conserva.engine.forms import is_exp, power_times_exponential
 from conserva.engine.polynomials import as_fraction, on, separate, terms_of
-from conserva.engine.tactics.aggregates import cut, evaluates
-from conserva.engine.tactics.integrals import change_linearly, power_times_exponential
-from conserva.engine.tactics.regrouping import is_exp
+from conserva.engine.registry import evaluates
+from conserva.engine.search import first_success
+from conserva.engine.tactics.aggregates import cut
+from conserva.engine.tactics.integrals import change_linearly
 from conserva.engine.tactics.signs import plainly
 from conserva.kernel import Theorem, rules
 from conserva.kernel.rational import atoms, normal

@@ -5,18 +5,17 @@ from __future__ import annotations
 from collections.abc import Iterator
 
 from conserva.engine.ansatz import partial_sum
-from conserva.engine.context import Context, attempt, first_success, proves
+from conserva.engine.context import Context
 from conserva.engine.equality import inside, note_defined, restate
+from conserva.engine.forms import is_exp
 from conserva.engine.matching import common_argument
-from conserva.engine.polynomials import as_fraction, constant_part, linear_in, on, separate
-from conserva.engine.tactics.aggregates import direction, evaluates, evaluates_whole, nested_ranges
-from conserva.engine.tactics.facts import bounds, relates
+from conserva.engine.polynomials import as_fraction, constant_part, linear_in, on
+from conserva.engine.registry import bounds, evaluates, evaluates_whole, proves, relates, simplifies
+from conserva.engine.search import attempt
+from conserva.engine.tactics.aggregates import direction, nested_ranges
 from conserva.engine.tactics.logic import by_induction
-from conserva.engine.tactics.normal_form import simplifies
-from conserva.engine.tactics.regrouping import is_exp
-from conserva.engine.tactics.relations import by_normal_forms, decides
+from conserva.engine.tactics.relations import by_normal_forms
 from conserva.engine.tactics.signs import plainly
-from conserva.engine.tactics.structure import by_signs_of
 from conserva.engine.tactics.windows import known_bounds
 from conserva.kernel import Theorem, rules
 from conserva.kernel.rational import atoms, difference, normal
@@ -38,7 +37,6 @@ from conserva.terms import (
     replace,
     substitute,
     subterms,
-    total,
 )
 
 MAX_WRITTEN_OUT = 1000
@@ -48,6 +46,7 @@ MAX_SHIFT = 3
 
 @simplifies(Sum, rank=10)
 def short_sum(ctx: Context, whole: Sum) -> Theorem | None:
+    """Write out a sum with a given number of terms; an empty one is 0."""
     if whole.hi is oo:
         return None
     span = difference(whole.hi, whole.lo)
@@ -95,6 +94,7 @@ def _closed_form(ctx: Context, whole: Sum) -> tuple[Var, Expr] | None:
 
 @evaluates(Sum, rank=20)
 def by_telescoping(ctx: Context, whole: Sum) -> Theorem | None:
+    """Σ (G(k) − G(k − 1)) from a to b is G(b) − G(a − 1)."""
     form = _closed_form(ctx, whole)
     if form is None:
         return None
@@ -111,6 +111,7 @@ def by_telescoping(ctx: Context, whole: Sum) -> Theorem | None:
 
 @evaluates_whole(Sum)
 def telescoping_as_a_whole(ctx: Context, whole: Sum) -> Theorem | None:
+    """The terms of a fraction, or of a nested sum, may not telescope apart."""
     nested = any(isinstance(atom, Sum) and atom.loose for atom in atoms(whole.args[0]))
     fraction = any(factor.loose for factor, _ in as_fraction(whole.args[0])[1])
     return by_telescoping(ctx, whole) if nested or fraction else None
@@ -158,16 +159,6 @@ def _as_difference(ctx: Context, part: Sum, larger: Sum, middle: Expr, which: in
     return restate(ctx, note_defined(ctx, split), Eq(_finite(ctx, part), larger - other))
 
 
-@evaluates(Sum, rank=45)
-def order_of_a_double_sum(ctx: Context, whole: Sum) -> Theorem | None:
-    """Of the two ways to nest a double sum over a rectangle, choose one."""
-    inner = whole.args[0]
-    if not isinstance(inner, Sum) or oo in (whole.hi, inner.hi) or inner.lo.loose or inner.hi.loose:
-        return None
-    exchange = ctx.by(rules.term_by_term, _finite(ctx, whole))
-    return exchange if normal(exchange.conclusion.rhs).digest < whole.digest else None
-
-
 @relates(Sum)
 def single_terms(ctx: Context, view: tuple[Sum, list[Expr]]) -> Iterator[Theorem]:
     """A sum of non-negative terms is at least any one of them."""
@@ -181,38 +172,6 @@ def single_terms(ctx: Context, view: tuple[Sum, list[Expr]]) -> Iterator[Theorem
             for lo, hi in ((whole.lo, index - 1), (index + 1, whole.hi)):
                 if theorem := attempt(ctx.by, rules.positivity, whole.between(lo, hi), False):
                     yield theorem
-
-
-@decides(Relation, rank=58)
-def by_one_term(ctx: Context, goal: Relation) -> Theorem | None:
-    """Gather the sums over one range. If no term is then negative, drop all the terms but one."""
-    sums = [atom for atom in atoms(goal.rhs) if isinstance(atom, Sum) and atom.hi is not oo]
-    if goal.op not in ("<", "<=") or not sums or len({whole.args[1:] for whole in sums}) > 1:
-        return None
-    parts = separate(goal.rhs, lambda part: part in sums)
-    if any(part is not ONE and part not in sums for _, part in parts):
-        return None
-    inner, k = inside(ctx, sums[0])
-    body = total(weight * part.at(k) for weight, part in parts if isinstance(part, Sum))
-    merged = sums[0].over(k, body).core
-    inner.prove(body >= 0)
-
-    def keeping(index: Expr) -> Theorem:
-        ranges = ((merged.lo, index - 1), (index + 1, merged.hi))
-        before, after = (ctx.by(rules.positivity, merged.between(*r), False) for r in ranges)
-        dropped = before.conclusion.rhs + after.conclusion.rhs
-        kept = ctx.prove(Relation(0, goal.op, ctx.value(goal.rhs - dropped)))
-        whole = dropped + kept.conclusion.rhs
-        known = [theorem.conclusion for theorem in (before, after, kept)]
-        signed = ctx.by(rules.rule_of_signs, Relation(0, goal.op, whole), whole, known)
-        return by_signs_of(ctx, signed, goal)
-
-    named = sorted((v for v in ctx.mentioned | goal.free if v.integer), key=lambda v: v.name)
-    indices = dict.fromkeys([*named, merged.lo, merged.hi])
-    with ctx.search.at_most(1, "one term", goal):
-        return first_success(
-            keeping, (i for i in indices if plainly(ctx, merged.lo <= i, i <= merged.hi))
-        )
 
 
 @bounds(Sum, rank=60)

@@ -8,11 +8,12 @@ from __future__ import annotations
 
 from dataclasses import dataclass
 
-from conserva.engine.context import Context, attempt
-from conserva.engine.equality import chain
+from conserva.engine.context import Context
+from conserva.engine.equality import opened
 from conserva.engine.polynomials import as_fraction, replace_atoms
-from conserva.engine.tactics.limits import agree, by_laws, eventually, opened
-from conserva.engine.tactics.normal_form import simplifies
+from conserva.engine.registry import simplifies
+from conserva.engine.search import attempt
+from conserva.engine.tactics.limits import by_laws_as
 from conserva.kernel import Theorem
 from conserva.kernel.rational import atoms, normal
 from conserva.terms import ZERO, Aggregate, Call, Derivative, Expr, Limit, Var, is_finite
@@ -46,6 +47,7 @@ class Expansion:
 
 @simplifies(Limit, rank=57)
 def by_taylor_expansion(ctx: Context, limit: Limit) -> Theorem | None:
+    """Expand to higher and higher orders, until the denominator no longer tends to 0."""
     x, body = opened(ctx, limit)
     if not is_finite(limit.point) or not limit.side:
         return None
@@ -63,9 +65,7 @@ def by_taylor_expansion(ctx: Context, limit: Limit) -> Theorem | None:
             break
     else:
         return None
-    leaves = [each.remainder for each in expansions]
-    value = by_laws(ctx, limit.over(x, regular).core, leaves)
-    return eventually(ctx, limit, lambda _, m: chain(ctx, agree(ctx, limit, regular, m), value))
+    return by_laws_as(ctx, limit, regular, [each.remainder for each in expansions])
 
 
 def _cancelled(body: Expr, x: Var, point: Expr, expansions: list[Expansion]) -> Expr | None:

@@ -4,23 +4,26 @@ from __future__ import annotations
 
 from collections.abc import Iterator
 
-from conserva.engine.context import Context, attempt
+from conserva.engine.context import Context
 from conserva.engine.polynomials import linear_in
+from conserva.engine.search import attempt
 from conserva.engine.tactics.facts import facts_about
-from conserva.engine.tactics.signs import NEGATIVE, POSITIVE, plainly, signs_of
+from conserva.engine.tactics.signs import plainly, strict_sign
 from conserva.kernel.rational import atoms, normal
 from conserva.terms import ZERO, Expr, Number, oo
 
 MAX_BOUNDS = 3
 
 
-def known_bounds(ctx: Context, point: Expr, side: int) -> list[Expr]:
+def bounds_on(ctx: Context, atom: Expr, side: int) -> list[Expr]:
     """Upper (1) or lower (-1) bounds that the known inequalities put on an atom."""
-    found = []
-    for fact in facts_about(ctx, point) if atoms(point) == (point,) else ():
-        line = linear_in(fact.gap, point)
-        if line and signs_of(ctx, line[0]) == (NEGATIVE if side > 0 else POSITIVE):
-            found.append(normal(-line[1] / line[0]))
+    lines = [line for fact in facts_about(ctx, atom) if (line := linear_in(fact.gap, atom))]
+    return [normal(-rest / slope) for slope, rest in lines if strict_sign(ctx, slope) == -side]
+
+
+def known_bounds(ctx: Context, point: Expr, side: int) -> list[Expr]:
+    """The first few bounds on a point, if it is an atom."""
+    found = bounds_on(ctx, point, side) if atoms(point) == (point,) else []
     return list(dict.fromkeys(found))[:MAX_BOUNDS]
 
 
