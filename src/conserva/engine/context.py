@@ -159,8 +159,10 @@ class Context:
 
     def remember(self, theorem: Theorem) -> Theorem:
         alike = self.search.theorems.setdefault(theorem.conclusion, [])
-        if not any(other.hypotheses <= theorem.hypotheses for other in alike):
-            alike.append(theorem)
+        for other in alike:
+            if other.hypotheses <= theorem.hypotheses:
+                return theorem
+        alike.append(theorem)
         return theorem
 
     def recall(self, goal: Formula) -> Theorem | None:
@@ -242,6 +244,9 @@ class Context:
     def by(self, rule: Rule, *arguments: Any) -> Theorem:
         """Apply a kernel rule, proving its premises."""
         arguments = tuple(map(_stripped, arguments))
+        earlier = self.search.steps.get((rule, arguments))
+        if earlier and earlier.hypotheses <= self.assumed:
+            return earlier
         try:
             premises, _ = unfold(rule.__name__, arguments)
         except Refused as refusal:
@@ -249,7 +254,9 @@ class Context:
             raise Unproved(subject, str(refusal)) from None
         if FALSE in premises and not self.recall(FALSE):
             raise Unproved(arguments[0], "something in it is undefined")
-        return self.remember(infer(rule.__name__, arguments, list(map(self.prove, premises))))
+        theorem = infer(rule.__name__, arguments, list(map(self.prove, premises)))
+        self.search.steps[rule, arguments] = theorem
+        return self.remember(theorem)
 
     def apply(self, law: Theorem, *values: Operand) -> Theorem:
         """An instance of a law, with its conditions proved and each of its parts remembered."""

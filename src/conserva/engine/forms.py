@@ -9,6 +9,7 @@ from conserva.engine.matching import heads
 from conserva.engine.polynomials import as_fraction, on, separate, terms_of
 from conserva.kernel.rational import normal
 from conserva.terms import (
+    ENGINE_MARK,
     ONE,
     ZERO,
     Binder,
@@ -37,6 +38,11 @@ def is_sqrt(term: Term) -> bool:
 
 def is_tail(term: Term) -> bool:
     return isinstance(term, Builtin) and term.label == "tail"
+
+
+def has_bound_variable(term: Term) -> bool:
+    """Whether it mentions the variable of a binder that the search has opened."""
+    return any(variable.name.startswith(ENGINE_MARK) for variable in term.free)
 
 
 def functions_in(term: Term) -> set[Hashable]:

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Callable, Iterable
 from fractions import Fraction
-from functools import cache
+from functools import cache, lru_cache
 from typing import TypeAlias
 
 from conserva.kernel.rational import Field, atoms, is_arithmetic, normal, number, power
@@ -59,6 +59,7 @@ def polynomial_term(terms: Terms) -> Expr:
     return total(monomial_term(monomial, value) for monomial, value in terms.items())
 
 
+@cache
 def multiply(left: Monomial, right: Monomial, sign: int = 1) -> Monomial:
     """The product of two monomials, or with sign -1 their quotient."""
     powers = dict(left)
@@ -86,11 +87,13 @@ def factored(term: Expr) -> Expr:
     return monomial_term(factors, constant)
 
 
+@cache
 def on(variable: Var) -> Dependence:
     return lambda term: variable in term.free
 
 
-def separate(term: Expr, depends: Dependence) -> list[tuple[Expr, Expr]]:
+@lru_cache(maxsize=4096)
+def separate(term: Expr, depends: Dependence) -> tuple[tuple[Expr, Expr], ...]:
     """The term as Σ weight·part, where only the parts depend and each has one monomial on top."""
     numerator, below = as_fraction(term)
     moving = [(factor, -count) for factor, count in below if depends(factor)]
@@ -107,9 +110,10 @@ def separate(term: Expr, depends: Dependence) -> list[tuple[Expr, Expr]]:
         )
         for inside, weight in groups.items()
     ]
-    return sorted(pairs, key=lambda pair: pair[1].digest)
+    return tuple(sorted(pairs, key=lambda pair: pair[1].digest))
 
 
+@cache
 def divided(term: Expr, depends: Dependence) -> tuple[Expr, Expr, Expr] | None:
     """A fraction as a polynomial part and a proper fraction, in the bulkiest dependent atom.
 
@@ -139,6 +143,7 @@ def _leading(polynomial: Expr, atom: Expr) -> tuple[int, Expr]:
     return max(powers, key=lambda pair: pair[0])
 
 
+@cache
 def linear_in(
     term: Expr, atom: Expr, depends: Dependence | None = None
 ) -> tuple[Expr, Expr] | None:

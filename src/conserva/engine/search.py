@@ -9,7 +9,7 @@ from typing import Any, TypeVar
 
 from conserva.engine.knowledge import Known
 from conserva.errors import ConservaError, Refused
-from conserva.kernel import Theorem
+from conserva.kernel import Rule, Theorem
 from conserva.terms import Formula, Term
 
 T = TypeVar("T")
@@ -58,6 +58,7 @@ class Search:
     nesting: dict[str, list[Frame]] = field(default_factory=dict)
     postponed: dict[Formula, None] = field(default_factory=dict)
     theorems: dict[Formula, list[Theorem]] = field(default_factory=dict)
+    steps: dict[tuple[Rule, tuple[Any, ...]], Theorem] = field(default_factory=dict)
     stack: list[Frame] = field(default_factory=list)
     digesting: list[tuple[Known, Frame]] = field(default_factory=list)
 

@@ -9,11 +9,7 @@ from conserva.engine.polynomials import factorization, monomial_term, on, separa
 from conserva.engine.registry import simplifies
 from conserva.engine.search import attempt, first_success
 from conserva.engine.tactics.growth import is_scale
-from conserva.engine.tactics.limits import (
-    by_laws_as,
-    reshaped,
-    substitute_in_limit,
-)
+from conserva.engine.tactics.limits import by_laws_as, reshaped, substitute_in_limit
 from conserva.kernel import Theorem, rules
 from conserva.kernel.rational import atoms, is_arithmetic, normal
 from conserva.terms import (
@@ -98,7 +94,7 @@ def _tame_and_wild(ctx: Context, limit: Limit, body: Expr) -> list[Expr]:
     constant, factors = factorization(body)
     pieces = []
     for factor, count in factors:
-        exponents = separate(factor.args[0], on(x)) if is_exp(factor) else []
+        exponents = separate(factor.args[0], on(x)) if is_exp(factor) else ()
         parts = [exp(weight * part) for weight, part in exponents] or [factor]
         pieces += [(part, count) for part in parts]
     limits = [attempt(ctx.value, limit.over(x, part)) for part, _ in pieces]

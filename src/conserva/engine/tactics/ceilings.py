@@ -9,14 +9,7 @@ from functools import cache
 from conserva.engine.context import Context
 from conserva.engine.equality import convert, note_defined, restate
 from conserva.engine.knowledge import Known
-from conserva.engine.polynomials import (
-    as_fraction,
-    factored,
-    monomial_term,
-    on,
-    separate,
-    terms_of,
-)
+from conserva.engine.polynomials import as_fraction, factored, monomial_term, on, separate, terms_of
 from conserva.engine.registry import bounds
 from conserva.engine.search import Unproved, attempt
 from conserva.engine.tactics.facts import is_inequality
@@ -52,9 +45,15 @@ def _combination(operation: type[Add] | type[Mul]) -> Theorem:
     region: Formula = And(*among(-p, a, p).args, *among(-q, b, q).args).core
     ctx = Context().assuming(region)
     known = [part.conclusion for part in ctx.conjuncts(assume(region))]
-    size = operation(p, q)
-    theorem = ctx.by(rules.polynomial_arithmetic, among(-size, operation(a, b), size), known)
-    theorem = discharge(region, theorem)
+    size, whole = operation(p, q), operation(a, b)
+    if operation is Add:
+        below, above = Add(p + a, q + b), Add(p - a, q - b)
+    else:
+        below = Add(Mul(p + a, q + b), Mul(p - a, q - b)) / 2
+        above = Add(Mul(p - a, q + b), Mul(p + a, q - b)) / 2
+    ctx.by(rules.rule_of_signs, -size <= whole, below, known)
+    ctx.by(rules.rule_of_signs, whole <= size, above, known)
+    theorem = discharge(region, ctx.prove(among(-size, whole, size)))
     for variable in reversed(variables):
         theorem = generalize(variable, theorem)
     return theorem

@@ -6,7 +6,7 @@ from collections.abc import Callable, Iterator
 
 from conserva.engine.context import Context
 from conserva.engine.equality import inside, known_of_kind, look_up
-from conserva.engine.forms import functions_in, is_exp, is_tail
+from conserva.engine.forms import functions_in, has_bound_variable, is_exp, is_tail
 from conserva.engine.matching import guesses, heads
 from conserva.engine.registry import defines
 from conserva.engine.search import attempt, first_success
@@ -17,7 +17,6 @@ from conserva.engine.tactics.signs import plainly
 from conserva.kernel import Theorem, assume, rules
 from conserva.kernel.rational import atoms, normal
 from conserva.terms import (
-    ENGINE_MARK,
     ONE,
     ZERO,
     Aggregate,
@@ -125,10 +124,14 @@ def what_to_keep(whole: Aggregate, variable: Var) -> Iterator[Callable[[Expr], b
 @defines(*AGGREGATES, rank=60)
 def from_what_is_known(ctx: Context, whole: Aggregate) -> Theorem | None:
     """Put known convergent terms in normal form, in which this one may turn up."""
+    if not whole.args[0].loose:
+        return None
     functions = functions_in(whole.args[0])
     for known in known_of_kind(ctx, Defined):
         term = known.statement.term
         if not isinstance(term, Integral | Stieltjes) or functions.isdisjoint(heads(term)):
+            continue
+        if whole.hi is oo and oo not in subterms(term):
             continue
         for binding in guesses(term, known.variables, [whole]):
             theorem = attempt(known.derive, ctx, binding)
@@ -154,7 +157,7 @@ def may_be_postponed(term: Expr) -> bool:
 def postpone(ctx: Context, condition: Formula) -> Theorem | None:
     """Leave a condition open, if this search may."""
     condition = condition.core
-    local = any(variable.name.startswith(ENGINE_MARK) for variable in condition.free)
+    local = has_bound_variable(condition)
     if not ctx.search.may_postpone or local or not may_be_postponed(condition):
         return None
     ctx.search.postponed[condition] = None

@@ -14,7 +14,7 @@ from flint import fmpz
 
 from conserva.engine.context import Context
 from conserva.engine.equality import convert, flip, lemma
-from conserva.engine.forms import is_exp, is_sqrt
+from conserva.engine.forms import has_bound_variable, is_exp, is_sqrt
 from conserva.engine.polynomials import (
     as_fraction,
     constant_part,
@@ -28,7 +28,6 @@ from conserva.engine.tactics.signs import plainly, strict_sign
 from conserva.kernel import Theorem, rules
 from conserva.kernel.rational import normal, power
 from conserva.terms import (
-    ENGINE_MARK,
     ONE,
     ZERO,
     Abs,
@@ -269,7 +268,7 @@ def _root(ctx: Context, radicand: Expr) -> Theorem | None:
 def _root_of_a_product(ctx: Context, radicand: Expr) -> Theorem | None:
     """√(b·x) = √b·√x under a binder, so that the constant can come out."""
     constant, factors = factorization(radicand)
-    moving = [pair for pair in factors if any(v.name.startswith(ENGINE_MARK) for v in pair[0].free)]
+    moving = [pair for pair in factors if has_bound_variable(pair[0])]
     fixed = monomial_term([pair for pair in factors if pair not in moving], constant)
     if not moving or fixed is ONE or not plainly(ctx, fixed > 0, monomial_term(moving) > 0):
         return None

@@ -15,13 +15,7 @@ from conserva.engine.equality import (
 )
 from conserva.engine.forms import is_exp, is_tail, power_times_exponential
 from conserva.engine.matching import common_argument
-from conserva.engine.polynomials import (
-    as_fraction,
-    factorization,
-    linear_in,
-    on,
-    separate,
-)
+from conserva.engine.polynomials import as_fraction, factorization, linear_in, on, separate
 from conserva.engine.registry import defines, evaluates, evaluates_whole, simplifies
 from conserva.engine.search import attempt, first_success
 from conserva.engine.tactics.aggregates import combine, cut

@@ -7,6 +7,7 @@ from functools import partial
 
 from conserva.engine.context import Context
 from conserva.engine.equality import chain, known_of_kind, opened
+from conserva.engine.forms import is_explicit
 from conserva.engine.knowledge import Known
 from conserva.engine.matching import guesses
 from conserva.engine.polynomials import on, separate
@@ -90,7 +91,8 @@ def from_a_known_limit(ctx: Context, limit: Limit) -> Theorem | None:
     for known in ctx.select(_is_a_stated_limit):
         for binding in guesses(known.statement.lhs, known.variables, [limit]):
             other = substitute(known.statement.lhs, binding)
-            if other.args[1:] == limit.args[1:] and other is not limit:
+            fits = other.args[1:] == limit.args[1:] and other is not limit
+            if fits and (not is_explicit(body, x) or is_explicit(other.at(x), x)):
                 with ctx.search.at_most(2, "known limit", limit):
                     if theorem := eventually(ctx, limit, partial(with_known, other)):
                         return theorem

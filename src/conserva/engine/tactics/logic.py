@@ -10,6 +10,7 @@ from conserva.engine.polynomials import as_fraction, linear_in, on
 from conserva.engine.registry import proves
 from conserva.engine.search import Unproved, attempt, first_success, successes
 from conserva.engine.tactics.arithmetic import by_real_arithmetic, is_quantifier_free
+from conserva.engine.tactics.signs import plainly
 from conserva.kernel import Theorem, assume, discharge, generalize, rules
 from conserva.kernel.rational import difference
 from conserva.terms import (
@@ -116,6 +117,12 @@ def by_cases(
             discharge(alternative, prove(case, alternative) if prove else case.prove(goal))
         )
     return ctx.by(rules.cases, Or(*alternatives), goal)
+
+
+@proves(Or, rank=30)
+def one_plain_part(ctx: Context, goal: Or) -> Theorem | None:
+    easy = (part for part in goal.args if isinstance(part, Relation) and plainly(ctx, part))
+    return first_success(lambda part: ctx.by(rules.disjunction, goal, part), easy)
 
 
 @proves(Or, rank=40)

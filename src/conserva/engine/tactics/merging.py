@@ -28,6 +28,8 @@ from conserva.terms import ONE, ZERO, Aggregate, Expr, Limit, Relation, Sum, oo,
 @decides(Relation, rank=50)
 def by_merging(ctx: Context, goal: Relation) -> Theorem | None:
     """Gather the sums or integrals over one range, and look at the body that they have together."""
+    if goal.op == "=" and ctx.in_passing:
+        return None
     gap = goal.rhs
     groups: dict[tuple[object, ...], list[Aggregate]] = {}
     for atom in atoms(gap):

@@ -4,18 +4,18 @@ from __future__ import annotations
 
 from conserva.engine.context import Context
 from conserva.engine.equality import chain, convert, flip, restate
-from conserva.engine.forms import functions_in
+from conserva.engine.forms import functions_in, has_bound_variable, is_sqrt
 from conserva.engine.polynomials import as_fraction, factorization, monomial_term
 from conserva.engine.registry import decides, proves
 from conserva.engine.search import Unproved, attempt
 from conserva.engine.tactics.arithmetic import by_real_arithmetic
 from conserva.engine.tactics.facts import digest, gap_of, instances, is_disequation
 from conserva.engine.tactics.logic import by_cases
-from conserva.engine.tactics.signs import by_signs, sign_theorem, signs_of
+from conserva.engine.tactics.signs import NEGATIVE, by_signs, sign_theorem, signs_in, signs_of
 from conserva.kernel import Theorem, rules
 from conserva.kernel.rational import atoms, normal
 from conserva.kernel.rules.arithmetic import SIGNS
-from conserva.terms import ONE, ZERO, Builtin, Call, Mul, Number, Relation, subterms
+from conserva.terms import ONE, ZERO, Binder, Builtin, Call, Expr, Mul, Number, Relation, subterms
 
 
 @proves(Relation, rank=10)
@@ -104,10 +104,20 @@ def by_opposite_bounds(ctx: Context, goal: Relation) -> Theorem | None:
     return by_signs(ctx, goal.rhs, "=") if goal.op == "=" else None
 
 
+def _is_about_unknown_bodies(gap: Expr) -> bool:
+    """Whether unknowns move with a bound variable, and no root, Abs or Min needs the solver."""
+    found = atoms(gap)
+    if any(is_sqrt(atom) or atom.label in ("Abs", "Min") for atom in found):
+        return False
+    return any(isinstance(atom, Call | Binder) and has_bound_variable(atom) for atom in found)
+
+
 @decides(Relation, rank=60)
 def by_solver(ctx: Context, goal: Relation) -> Theorem | None:
     """Hand z3 the factors whose signs are not plain."""
     if isinstance(goal.rhs, Number):
+        return None
+    if goal.op == "=" and ctx.in_passing and _is_about_unknown_bodies(goal.rhs):
         return None
     if goal.op == "=":
         numerator, below = as_fraction(goal.rhs)
@@ -118,7 +128,7 @@ def by_solver(ctx: Context, goal: Relation) -> Theorem | None:
         found = [(pair, sign_theorem(ctx, pair[0])) for pair in factors]
         evidence = [theorem for _, theorem in found if theorem and theorem.conclusion.op == "<"]
         strict = [pair for pair, theorem in found if theorem in evidence]
-        flips = sum(n for (_, n), t in found if t in evidence and t and t.conclusion.rhs is ZERO)
+        flips = sum(n for (_, n), theorem in found if signs_in(theorem) == NEGATIVE)
         side = (1 if constant > 0 else -1) * (-1 if flips % 2 else 1)
         core = monomial_term([pair for pair in factors if pair not in strict], side)
         rest = monomial_term(strict, side * constant)

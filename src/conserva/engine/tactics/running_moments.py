@@ -38,21 +38,25 @@ _MOMENT_TACTICS = frozenset(
 
 
 @cache
-def running_moment_by_parts(order: int) -> Theorem:
-    """For x ≥ 0, ∫₀ˣ tᵏ dF = k ∫₀ˣ tᵏ⁻¹F̄ − xᵏF̄(x), with k the order."""
+def _law_by_parts(order: int, strict: bool) -> Theorem:
+    """For x > 0, or if not `strict` for x ≥ 0, ∫₀ˣ tᵏ dF = k ∫₀ˣ tᵏ⁻¹F̄ − xᵏF̄(x)."""
     law, t, x = reals("law t x")
     moment = Stieltjes(power(t, order), (t, 0, x), law)
     tails = normal(Integral(t ** (order - 1) * tail(law, t), (t, 0, x)).core)
     goal = Eq(moment, order * tails - power(x, order) * tail(law, x))
-    ctx = Context(Search(without=_MOMENT_TACTICS)).assuming(x >= 0)
+    region = x > 0 if strict else x >= 0
+    ctx = Context(Search(without=_MOMENT_TACTICS)).assuming(region)
+    if strict:
+        parts = ctx.by(rules.parts, moment, Lambda([t], order * t ** (order - 1)))
+        theorem = ctx.knowing(parts).prove(goal)
+    else:
+        ctx.assuming(x > 0).apply(_law_by_parts(order, True), law, x)
+        theorem = by_cases(ctx, [x > 0, Eq(x, 0)], goal)
+    return generalize(law, generalize(x, discharge(region, theorem)))
 
-    def in_case(case: Context, which: object) -> Theorem:
-        if which is (x > 0):
-            case = case.knowing(case.by(rules.parts, moment, Lambda([t], order * t ** (order - 1))))
-        return case.prove(goal)
 
-    theorem = discharge(x >= 0, by_cases(ctx, [x > 0, Eq(x, 0)], goal, in_case))
-    return generalize(law, generalize(x, theorem))
+def _by_parts(ctx: Context, order: int, law: Expr, end: Expr) -> Theorem:
+    return note_defined(ctx, ctx.apply(_law_by_parts(order, plainly(ctx, end > 0)), law, end))
 
 
 @evaluates(Stieltjes, rank=30)
@@ -62,7 +66,7 @@ def running_moment_without_density(ctx: Context, whole: Stieltjes) -> Theorem | 
     is_running = whole.lo is ZERO and whole.hi is not oo
     if not order or not is_running or density_of(ctx, whole.law) is not None:
         return None
-    return ctx.apply(running_moment_by_parts(order), whole.law, whole.hi)
+    return _by_parts(ctx, order, whole.law, whole.hi)
 
 
 def _as_running_tail(ctx: Context, whole: Integral) -> tuple[Expr, int] | None:
@@ -82,7 +86,7 @@ def running_tail_moment(ctx: Context, whole: Integral) -> Theorem | None:
     if found is None or density_of(ctx, found[0]) is None:
         return None
     law, order = found
-    parts = note_defined(ctx, ctx.apply(running_moment_by_parts(order), law, whole.hi)).conclusion
+    parts = _by_parts(ctx, order, law, whole.hi).conclusion
     value = (parts.lhs + whole.hi**order * tail(law, whole.hi)) / order
     gap = Mul(parts.lhs - parts.rhs, Fraction(1, order))
     return ctx.by(rules.rule_of_signs, Eq(whole, value), gap, (parts,))
@@ -93,7 +97,7 @@ def running_tail_bound(ctx: Context, whole: Integral) -> Iterator[Theorem]:
     """Without a density, k ∫₀ˣ tᵏ⁻¹F̄ − xᵏF̄(x) is a running moment, and so is not negative."""
     if found := _as_running_tail(ctx, whole):
         law, order = found
-        equation = note_defined(ctx, ctx.apply(running_moment_by_parts(order), law, whole.hi))
+        equation = _by_parts(ctx, order, law, whole.hi)
         positive = ctx.by(rules.positivity, equation.conclusion.lhs, False)
         yield convert(ctx, positive, equation.conclusion.rhs >= 0, [equation])
 

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Iterator
 from fractions import Fraction
+from functools import cache
 
 from conserva.engine.context import Context
 from conserva.engine.equality import look_up
@@ -41,13 +42,14 @@ def signs_in(theorem: Theorem | None) -> Signs:
     return signs if relation.lhs is ZERO else frozenset(-sign for sign in signs)
 
 
+@cache
 def _times(left: Signs, right: Signs, exponent: int = 1) -> Signs:
     powers = {s if exponent % 2 else abs(s) for s in right if s or exponent > 0}
     return frozenset(a * b for a in left for b in powers)
 
 
 def _sign_of_number(value: Rational) -> Signs:
-    return frozenset({(value > 0) - (value < 0)})
+    return frozenset({(value.numerator > 0) - (value.numerator < 0)})
 
 
 def sign_theorem(ctx: Context, polynomial: Expr) -> Theorem | None:

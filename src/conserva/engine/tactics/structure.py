@@ -3,14 +3,7 @@
 from __future__ import annotations
 
 from conserva.engine.context import Context
-from conserva.engine.equality import (
-    convert,
-    flip,
-    look_up,
-    note_defined,
-    restate,
-    same_integrand,
-)
+from conserva.engine.equality import convert, flip, look_up, note_defined, restate, same_integrand
 from conserva.engine.matching import has_binder
 from conserva.engine.registry import proves
 from conserva.engine.search import attempt
