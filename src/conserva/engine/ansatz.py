@@ -64,7 +64,8 @@ class _Ring:
             for key, value in self.coefficients(column).items():
                 rows.setdefault(key, {})[index] = value
         pivots: dict[int, dict[int, Polynomial]] = {}
-        for row in rows.values():
+        # Short rows make small pivots.
+        for row in sorted(rows.values(), key=lambda row: sum(map(len, row.values()))):
             while row and (lead := min(row)) in pivots:
                 row = _eliminate(row, pivots[lead], lead)
             if row:

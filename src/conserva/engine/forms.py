@@ -40,6 +40,10 @@ def is_tail(term: Term) -> bool:
     return isinstance(term, Builtin) and term.label == "tail"
 
 
+def has_branches(term: Term) -> bool:
+    return isinstance(term, Builtin) and term.label in ("Min", "Abs")
+
+
 def has_bound_variable(term: Term) -> bool:
     """Whether it mentions the variable of a binder that the search has opened."""
     return any(variable.name.startswith(ENGINE_MARK) for variable in term.free)

@@ -92,7 +92,7 @@ def by_linearity(ctx: Context, whole: Aggregate) -> Theorem | None:
             )
     if pieces == [(ONE, whole)]:
         return attempt(evaluates.first, ctx, whole)
-    if len(pieces) == 1 and converges:
+    if len(pieces) == 1 and converges and not look_up(ctx, Defined(pieces[0][1])):
         attempt(_what_is_left, ctx, whole, [], pieces[0])
     good = [piece for piece in pieces if attempt(ctx.normalize, piece[1])]
     bad = [piece for piece in pieces if piece not in good]

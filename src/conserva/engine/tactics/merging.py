@@ -13,10 +13,11 @@ from conserva.engine.equality import (
     same_integrand,
     with_body,
 )
+from conserva.engine.forms import has_branches
 from conserva.engine.polynomials import linear_in, replace_atoms, separate
 from conserva.engine.registry import decides, evaluates_whole
 from conserva.engine.search import attempt, first_success
-from conserva.engine.tactics.aggregates import combine
+from conserva.engine.tactics.aggregates import Pieces, combine, direction
 from conserva.engine.tactics.equations import by_elimination
 from conserva.engine.tactics.limits import eventually
 from conserva.engine.tactics.signs import by_signs, plainly
@@ -38,19 +39,35 @@ def by_merging(ctx: Context, goal: Relation) -> Theorem | None:
     learned = []
     for members in groups.values():
         pieces = _linear_pieces(gap, members)
-        theorem = attempt(_about_the_merged, ctx, pieces, goal.op) if pieces else None
-        if pieces and goal.op != "=" and len(groups) == 1:
+        if not pieces:
+            continue
+        theorem = attempt(_on_their_own, ctx, pieces, goal, len(groups) == 1)
+        if goal.op != "=" and len(groups) == 1:
             theorem = attempt(_with_the_rest_inside, ctx, pieces, goal) or theorem
             if theorem and theorem.conclusion is goal:
                 return theorem
-        learned += [theorem] if theorem else []
+        if theorem:
+            learned.append(theorem)
     if not learned:
         return None
     wiser = ctx.knowing(*learned)
     return by_signs(wiser, gap, goal.op) or by_elimination(wiser, goal)
 
 
-def _linear_pieces(gap: Expr, members: list[Aggregate]) -> list[tuple[Expr, Aggregate]]:
+def _rest(gap: Expr, pieces: Pieces) -> Expr:
+    return normal(gap - total(weight * piece for weight, piece in pieces))
+
+
+def _on_their_own(ctx: Context, pieces: Pieces, goal: Relation, alone: bool) -> Theorem | None:
+    if len(pieces) == 1 and direction(ctx, pieces[0][1]):
+        return None  # its sign is plain already
+    if goal.op == "=" and alone and _rest(goal.rhs, pieces) is not ZERO:
+        # The rest would have to vanish too, which is worth only a quick look.
+        return ctx.once("merged", goal, lambda: _about_the_merged(ctx, pieces, "="))
+    return _about_the_merged(ctx, pieces, goal.op)
+
+
+def _linear_pieces(gap: Expr, members: list[Aggregate]) -> Pieces:
     """The members that stand in the gap to the first power, those in denominators apart."""
     lines = [(member, linear_in(gap, member)) for member in members]
     pieces = [(line[0], member) for member, line in lines if line]
@@ -61,9 +78,7 @@ def _linear_pieces(gap: Expr, members: list[Aggregate]) -> list[tuple[Expr, Aggr
     return pieces
 
 
-def _about_the_merged(
-    ctx: Context, pieces: list[tuple[Expr, Aggregate]], op: str
-) -> Theorem | None:
+def _about_the_merged(ctx: Context, pieces: Pieces, op: str) -> Theorem | None:
     """A value or a sign for Σ weight·piece."""
     first = pieces[0][1]
     inner, variable = inside(ctx, first)
@@ -81,11 +96,9 @@ def _about_the_merged(
     return convert(ctx, positive, Relation(0, positive.conclusion.op, combination), [equation])
 
 
-def _with_the_rest_inside(
-    ctx: Context, pieces: list[tuple[Expr, Aggregate]], goal: Relation
-) -> Theorem | None:
+def _with_the_rest_inside(ctx: Context, pieces: Pieces, goal: Relation) -> Theorem | None:
     """Spread what stands outside the integrals evenly over their range."""
-    rest = normal(goal.rhs - total(weight * piece for weight, piece in pieces))
+    rest = _rest(goal.rhs, pieces)
     unit = with_body(pieces[0][1], ONE)
     if rest is ZERO:
         return None
@@ -126,6 +139,8 @@ def by_one_term(ctx: Context, goal: Relation) -> Theorem | None:
     sums = [atom for atom in atoms(goal.rhs) if isinstance(atom, Sum) and atom.hi is not oo]
     if goal.op not in ("<", "<=") or not sums or len({whole.args[1:] for whole in sums}) > 1:
         return None
+    if any(map(has_branches, atoms(goal.rhs))):
+        return None  # each branch will come back here
     parts = separate(goal.rhs, lambda part: part in sums)
     if any(part is not ONE and part not in sums for _, part in parts):
         return None

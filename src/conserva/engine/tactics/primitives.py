@@ -8,7 +8,7 @@ from itertools import permutations
 from conserva.engine.ansatz import antiderivative
 from conserva.engine.context import Context
 from conserva.engine.equality import known_of_kind
-from conserva.engine.forms import is_exp, is_tail
+from conserva.engine.forms import has_branches, is_exp, is_tail
 from conserva.engine.polynomials import as_fraction, on, replace_atoms, separate, terms_of
 from conserva.engine.search import attempt
 from conserva.engine.tactics.densities import is_density
@@ -101,7 +101,7 @@ def _is_passive(inner: Context, atom: Expr, x: Var, integrand: Expr) -> bool:
         return not any(atom in _lower_orders(other, x) for other in derivatives)
     if isinstance(atom, Aggregate):
         return x in atom.args[0].free or not isinstance(atom, Integral)
-    return isinstance(atom, Limit) or atom.label in ("Abs", "Min")
+    return isinstance(atom, Limit) or has_branches(atom)
 
 
 def _lower_orders(derivative: Expr, x: Var) -> list[Expr]:

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from conserva.engine.context import Context
 from conserva.engine.equality import chain, convert, flip, restate
-from conserva.engine.forms import functions_in, has_bound_variable, is_sqrt
+from conserva.engine.forms import functions_in, has_bound_variable, has_branches, is_sqrt
 from conserva.engine.polynomials import as_fraction, factorization, monomial_term
 from conserva.engine.registry import decides, proves
 from conserva.engine.search import Unproved, attempt
@@ -15,7 +15,7 @@ from conserva.engine.tactics.signs import NEGATIVE, by_signs, sign_theorem, sign
 from conserva.kernel import Theorem, rules
 from conserva.kernel.rational import atoms, normal
 from conserva.kernel.rules.arithmetic import SIGNS
-from conserva.terms import ONE, ZERO, Binder, Builtin, Call, Expr, Mul, Number, Relation, subterms
+from conserva.terms import ONE, ZERO, Binder, Call, Expr, Mul, Number, Relation, subterms
 
 
 @proves(Relation, rank=10)
@@ -107,7 +107,7 @@ def by_opposite_bounds(ctx: Context, goal: Relation) -> Theorem | None:
 def _is_about_unknown_bodies(gap: Expr) -> bool:
     """Whether unknowns move with a bound variable, and no root, Abs or Min needs the solver."""
     found = atoms(gap)
-    if any(is_sqrt(atom) or atom.label in ("Abs", "Min") for atom in found):
+    if any(is_sqrt(atom) or has_branches(atom) for atom in found):
         return False
     return any(isinstance(atom, Call | Binder) and has_bound_variable(atom) for atom in found)
 
@@ -143,7 +143,7 @@ def by_solver(ctx: Context, goal: Relation) -> Theorem | None:
 def by_branches(ctx: Context, goal: Relation) -> Theorem | None:
     """Split on which argument a minimum takes, or on the sign under an absolute value."""
     for atom in atoms(goal.rhs):
-        if isinstance(atom, Builtin) and atom.label in ("Min", "Abs"):
+        if has_branches(atom):
             first, second = (*atom.args, ZERO)[:2]
             if not {first <= second, second <= first} & ctx.assumed:
                 return by_cases(ctx, [first <= second, second <= first], goal)

@@ -173,7 +173,7 @@ def common_factor(ctx: Context, goal: Relation) -> Theorem | None:
     factor = product(p for p, q in pairs if p is q)
     match [(p, q) for p, q in pairs if p is not q]:
         case [(Aggregate() as p, Aggregate() as q)] if plainly(ctx, factor >= 0):
-            order = attempt(by_monotonicity, ctx, p <= q) or ctx.prove(p <= q)
+            order = ctx.prove(p <= q)
             known = [note_defined(ctx, order).conclusion, ctx.prove(factor >= 0).conclusion]
             return ctx.by(rules.rule_of_signs, goal, Mul(factor, q - p), known)
     return None
