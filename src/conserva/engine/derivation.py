@@ -37,7 +37,7 @@ class Derivation:
 
     @cached_property
     def result(self) -> Result:
-        from conserva.engine.running import run
+        from conserva.engine.running import run  # it imports this, and the whole prover
 
         return run(self)
 

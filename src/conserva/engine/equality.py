@@ -8,6 +8,7 @@ from typing import TypeVar
 
 from conserva.engine.context import Context
 from conserva.engine.knowledge import Known
+from conserva.engine.matching import heads
 from conserva.engine.search import Search, attempt
 from conserva.kernel import Theorem, rules
 from conserva.kernel.definedness import defined
@@ -111,7 +112,7 @@ def look_up(ctx: Context, goal: Formula) -> Theorem | None:
     if theorem := ctx.recall(goal):
         return theorem
     for known in reversed(known_of_kind(ctx, type(goal))):
-        if known.statement.label == goal.label:
+        if known.statement.label == goal.label and known.heads <= heads(goal):
             binding = known.matching(known.statement, goal)
             if binding is not None and (theorem := attempt(known.derive, ctx, binding)):
                 return theorem

@@ -92,7 +92,7 @@ def by_linearity(ctx: Context, whole: Aggregate) -> Theorem | None:
             )
     if pieces == [(ONE, whole)]:
         return attempt(evaluates.first, ctx, whole)
-    if len(pieces) == 1 and converges and not look_up(ctx, Defined(pieces[0][1])):
+    if len(pieces) == 1 and converges and _worth_dividing(ctx, *pieces[0]):
         attempt(_what_is_left, ctx, whole, [], pieces[0])
     good = [piece for piece in pieces if attempt(ctx.normalize, piece[1])]
     bad = [piece for piece in pieces if piece not in good]
@@ -104,6 +104,13 @@ def by_linearity(ctx: Context, whole: Aggregate) -> Theorem | None:
             _what_is_left(ctx, whole, good, rest)
         good.append(rest)
     return combine(ctx, whole, good)
+
+
+def _worth_dividing(ctx: Context, weight: Expr, part: Aggregate) -> bool:
+    """Whether to infer that the part converges from its multiple. A finite sum seldom needs it."""
+    if look_up(ctx, Defined(part)):
+        return False
+    return not isinstance(part, Sum) or part.hi is oo or plainly(ctx, Ne(weight, 0))
 
 
 def _gathered(ctx: Context, whole: Aggregate, pieces: Pieces) -> tuple[Expr, Aggregate]:

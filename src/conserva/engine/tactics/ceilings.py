@@ -46,9 +46,9 @@ def _combination(operation: type[Add] | type[Mul]) -> Theorem:
     ctx = Context().assuming(region)
     known = [part.conclusion for part in ctx.conjuncts(assume(region))]
     size, whole = operation(p, q), operation(a, b)
-    if operation is Add:
-        below, above = Add(p + a, q + b), Add(p - a, q - b)
-    else:
+    below: Expr = Add(p + a, q + b)
+    above: Expr = Add(p - a, q - b)
+    if operation is Mul:
         below = Add(Mul(p + a, q + b), Mul(p - a, q - b)) / 2
         above = Add(Mul(p - a, q + b), Mul(p + a, q - b)) / 2
     ctx.by(rules.rule_of_signs, -size <= whole, below, known)

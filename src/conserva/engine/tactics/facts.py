@@ -20,6 +20,7 @@ from conserva.terms import (
     ENGINE_MARK,
     ZERO,
     Add,
+    Builtin,
     Call,
     Expr,
     Formula,
@@ -169,6 +170,8 @@ def _facts_about(ctx: Context, atom: Expr) -> list[Sign]:
             if not known.is_heavy or _may_turn_up(atom, known):
                 found.append(digest(ctx, known, {}))
         elif not known.is_heavy:
+            if isinstance(atom, Call | Builtin) and atom.label not in known.heads:
+                continue
             parts = [part for side in known.statement.args for part in atoms(side)]
             bindings = [known.matching(part, atom) for part in parts if part not in known.variables]
             found += [digest(ctx, known, binding) for binding in bindings if binding]

@@ -131,7 +131,7 @@ class _Cancellation:
         if not wrong:
             positive = strict or any(s == POSITIVE for s in signs.values())
             yield [*pieces, polynomial_term(rest)], used + self._evidence(list(rest)), positive
-        if len(pieces) >= MAX_CANCELLATIONS:
+        if len(pieces) >= MAX_CANCELLATIONS or self.trials < 0:
             return
         # A negative constant has no atom to ask about, so it is cancelled from another monomial.
         pivots = [m for m in wrong if m][:1] or [m for m in rest if m][:3]

@@ -65,8 +65,10 @@ def the_other_way_round(ctx: Context, goal: Relation) -> Theorem | None:
 @proves(Relation, rank=14)
 def by_algebra_alone(ctx: Context, goal: Relation) -> Theorem | None:
     """Sides that differ by algebra, whose sums and integrals are already known to converge."""
+    if goal.op != "=" or not has_binder(goal):
+        return None
     convergence = [c for c in defined(*goal.args) if isinstance(c, Defined)]
-    if goal.op != "=" or not any(isinstance(c.term, Integral) for c in convergence):
+    if not any(isinstance(c.term, Integral) for c in convergence):
         return None
     if attempt(difference, *goal.args) is not ZERO:
         return None
