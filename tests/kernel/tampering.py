@@ -51,6 +51,7 @@ def check_edits(text, count, seed=0, strict=True):
     """
     chance, outcomes = random.Random(seed), Counter()
     established = {_outline(step) for step in _steps(theorem for _, theorem in replay(text))}
+    real = {name for name, _, integer in json.loads(text)["symbols"] if not integer}
     for _ in range(count):
         try:
             entries = replay(edited(text, chance))
@@ -61,7 +62,7 @@ def check_edits(text, count, seed=0, strict=True):
             outcomes["exposed"] += 1
             continue
         for _, theorem in entries:
-            if _outline(theorem) not in established:
+            if _outline(theorem, real) not in established:
                 verdicts = _verdicts(theorem, chance)
                 assert verdicts <= ({True} if strict else {True, None}), theorem
         outcomes["accepted"] += 1
@@ -77,15 +78,19 @@ def _steps(theorems):
     return seen
 
 
-def _outline(theorem):
-    """The statement and hypotheses, with each symbol numbered by its first place."""
+def _outline(theorem, real=()):
+    """The statement and hypotheses, with each symbol numbered by its first place.
+
+    What was proved of the `real` functions holds of them too when an edit makes them integers.
+    """
     numbers, outlines = {}, {}
 
     def visit(term):
         if term not in outlines:
             label = term.label
             if type(term).__name__ in ("Var", "Call", "Predicate"):
-                label = (numbers.setdefault(label, len(numbers)), True in label)
+                narrowed = type(term).__name__ == "Call" and label.name in real
+                label = (numbers.setdefault(label, len(numbers)), True in label and not narrowed)
             outlines[term] = hash((type(term), str(label), *map(visit, term.args)))
         return outlines[term]
 
