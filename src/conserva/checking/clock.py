@@ -35,6 +35,11 @@ def within(seconds: float | None, work: Callable[[], T]) -> T:
     try:
         watcher.start()
         return work()
+    except Exception:
+        # C code that is interrupted in a callback, as FLINT's quadrature is, raises its own error.
+        if rang.is_set():
+            raise OutOfTime from None
+        raise
     finally:
         while not finished.is_set():
             try:
