@@ -102,16 +102,10 @@ def _one_line(result: Result) -> str:
 
 
 def _print_document(document: Document, entries: Iterator[Entry]) -> None:
+    from conserva.cli.output import print_spaced
     from conserva.terms.text import to_text
 
-    counts: Counter[str] = Counter()
-    spaced = True
-    for entry in entries:
-        counts[entry.outcome] += 1
-        block = entry.content.endswith("\n")
-        click.echo("\n" * (block and not spaced) + entry.content)
-        spaced = block
-    click.echo("\n" * (not spaced), nl=False)
+    counts = print_spaced(entries)
     single = any(to_text(each.formula) == "M = 1" for each in document.hypotheses)
     for definition in document.definitions:
         place = f"{definition.place.file}:{definition.place.line}"

@@ -60,6 +60,13 @@ def print_entries(entries: Iterable[Entry], as_json: bool) -> None:
         results = [each.content for each in entries]
         click.echo(json.dumps({"format": FORMAT, "results": results}, indent=2))
         return
+    counts = print_spaced(entries)
+    summary = ", ".join(f"{count} {outcome}" for outcome, count in counts.items())
+    click.echo(summary or "nothing to settle")
+
+
+def print_spaced(entries: Iterable[Entry]) -> Counter[str]:
+    """Print each as it comes, with a blank line around a block and at the end; count outcomes."""
     counts: Counter[str] = Counter()
     spaced = True
     for each in entries:
@@ -67,8 +74,8 @@ def print_entries(entries: Iterable[Entry], as_json: bool) -> None:
         block = each.content.endswith("\n")
         click.echo("\n" * (block and not spaced) + each.content)
         spaced = block
-    summary = ", ".join(f"{count} {outcome}" for outcome, count in counts.items())
-    click.echo("\n" * (not spaced) + (summary or "nothing to settle"))
+    click.echo("\n" * (not spaced), nl=False)
+    return counts
 
 
 def _status(result: Result) -> int:
