@@ -1,5 +1,7 @@
 """The errors that Conserva raises on purpose."""
 
+TOO_LARGE = "the input is too large or too deeply nested"
+
 
 class ConservaError(Exception):
     """Anything that is reported as a message and not as a traceback."""

@@ -94,7 +94,7 @@ def test_no_worker_is_left_behind(ending):
             expected = (-signal.SIGKILL, b"")
         else:
             os.kill(max(set(running_in_group(command.pid)) - {command.pid}), signal.SIGKILL)
-            expected = (2, b"a worker process was killed; try --jobs 1\n")
+            expected = (2, b"a worker process was killed; try --processes 1\n")
         _, complaint = command.communicate(timeout=600)
     assert (command.returncode, complaint) == expected
     wait_until(lambda: not running_in_group(command.pid))

@@ -3,13 +3,13 @@ import json
 import pytest
 from click.testing import CliRunner
 
-from conserva.cli.simulate import simulate
+from conserva.cli import main
 
 QUEUE = "queue M/G/1\nservice Deterministic(1)\ndiscipline FCFS\nassume lambda = 1/2\n"
 
 
 def run(*args):
-    return CliRunner().invoke(simulate, [*map(str, args), "--jobs", "50000"])
+    return CliRunner().invoke(main, ["simulate", *map(str, args), "--customers", "50000"])
 
 
 @pytest.mark.parametrize(
@@ -46,4 +46,5 @@ def test_bad_input(args):
 @pytest.mark.parametrize("id", ["gupta.lrpt", "gupta.two_level"])
 def test_a_correction_agrees_and_its_misprint_does_not(id):
     for target, status in ((id, 0), (f"{id}.printed", 1)):
-        assert CliRunner().invoke(simulate, [target, "--jobs", "300000"]).exit_code == status
+        done = CliRunner().invoke(main, ["simulate", target, "--jobs", "300000"])
+        assert done.exit_code == status

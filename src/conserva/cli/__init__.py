@@ -15,7 +15,7 @@ from typing import Any, NoReturn
 import click
 
 from conserva import __version__
-from conserva.errors import ConservaError
+from conserva.errors import TOO_LARGE, ConservaError
 from conserva.support import memory
 
 BAD_INPUT, BUG, INTERRUPTED, BROKEN_PIPE = 2, 70, 130, 141
@@ -56,10 +56,19 @@ class _LazyGroup(click.Group):
         with formatter.section("Commands"):
             formatter.write_dl([*_COMMANDS.items()])
 
+    def shell_complete(self, ctx: click.Context, incomplete: str) -> list[Any]:
+        from click.shell_completion import CompletionItem
+
+        names = [name for name in _COMMANDS if name.startswith(incomplete)]
+        options = click.Command.shell_complete(self, ctx, incomplete)
+        return [*(CompletionItem(name, help=_COMMANDS[name]) for name in names), *options]
+
     def invoke(self, ctx: click.Context) -> Any:
         for stream in (sys.stdout, sys.stderr):
             if isinstance(stream, io.TextIOWrapper):
                 stream.reconfigure(errors="backslashreplace")
+        if os.environ.get("NO_COLOR"):
+            ctx.color = False
         _collect_seldom()
         with memory.allowing(_MEMO_ENTRIES), _clean_exits():
             return super().invoke(ctx)
@@ -90,7 +99,7 @@ def _clean_exits() -> Iterator[None]:
     except (KeyboardInterrupt, click.Abort):
         _leave(INTERRUPTED, "interrupted")
     except (MemoryError, RecursionError):
-        _leave(BAD_INPUT, "the input is too large or too deeply nested")
+        _leave(BAD_INPUT, TOO_LARGE)
     except Exception as error:
         # Python's own status for a crash is 1, which would read as "refuted".
         sys.excepthook(type(error), error, error.__traceback__)

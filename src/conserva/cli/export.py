@@ -10,6 +10,7 @@ from pathlib import Path
 import click
 
 from conserva.cli import output
+from conserva.cli.options import targets_argument
 from conserva.cli.typesetting import (
     detail_option,
     gather,
@@ -50,7 +51,7 @@ def _require_own_files(outputs: Sequence[str], inputs: Sequence[str]) -> None:
 
 
 @click.command()
-@click.argument("targets", nargs=-1, required=True, metavar="TARGET...")
+@targets_argument(required=True)
 @click.option("--steps", is_flag=True, help="Give each result its proof.")
 @detail_option
 @click.option(

@@ -8,6 +8,7 @@ from typing import NamedTuple
 
 import click
 
+from conserva.cli.options import ids
 from conserva.errors import InputError
 
 _FACTS = "fact"
@@ -20,7 +21,7 @@ class _Row(NamedTuple):
 
 
 @click.command("list")
-@click.argument("prefixes", nargs=-1, metavar="[PREFIX]...")
+@click.argument("prefixes", nargs=-1, metavar="[PREFIX]...", shell_complete=ids)
 @click.option("--json", "as_json", is_flag=True, help="Print the list as JSON.")
 def listing(prefixes: tuple[str, ...], as_json: bool) -> None:
     """List the library's results and cited facts, or those whose ids begin with a PREFIX."""

@@ -11,34 +11,39 @@ from typing import TYPE_CHECKING
 import click
 
 from conserva.cli import output
+from conserva.cli.options import printing_options, targets_argument
 from conserva.errors import ConservaError
 
 if TYPE_CHECKING:
     from conserva.checking.targets import Selection
+    from conserva.records import Result
 
 _WORTH_A_PROCESS = 8  # results of one paper; fewer are proved sooner than a worker starts
 
 
 @click.command()
-@click.argument("targets", nargs=-1, metavar="[TARGET]...")
-@click.option("--json", "as_json", is_flag=True, help="Print the results as JSON.")
+@targets_argument()
+@printing_options
 @click.option(
     "--certificate",
     type=click.Path(dir_okay=False),
     help="Write the proofs to a file that `conserva verify` replays.",
 )
 @click.option(
+    "--processes",
     "--jobs",
     "-j",
+    "jobs",
     type=click.IntRange(1),
     help="How many papers to prove at once; by default one for each core.",
 )
 def prove(
-    targets: tuple[str, ...], as_json: bool, certificate: str | None, jobs: int | None
+    targets: tuple[str, ...], form: output.Form, certificate: str | None, jobs: int | None
 ) -> None:
     """Run derivations through the kernel; with no TARGET, the whole library."""
     from conserva.checking.targets import is_file, select
 
+    as_json = isinstance(form, output.Json)
     if certificate:
         _check_destination(certificate, targets)
     with output.keeping_output_clean():
@@ -53,9 +58,18 @@ def prove(
                 results = [result for each in selections for result in each.results(advance)]
                 entries = [output.entry(result, as_json, brief=True) for result in results]
     if certificate:
-        output.write_certificate(results, certificate)
-    output.print_entries(entries, as_json)
-    sys.exit(output.worst(each.status for each in entries))
+        _write_certificate(results, certificate)
+    form.results(entries)
+    sys.exit(form.finish())
+
+
+def _write_certificate(results: Sequence[Result], file: str) -> None:
+    """The proofs of the results that have one."""
+    from conserva.kernel.certificate import dump
+    from conserva.support.files import write_atomically
+
+    proved = (each for each in results if each.verdict in ("proved", "conditional"))
+    write_atomically(file, dump((each.id, each.theorem) for each in proved if each.theorem))
 
 
 def _check_destination(file: str, targets: Sequence[str]) -> None:

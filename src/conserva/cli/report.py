@@ -12,6 +12,7 @@ from typing import TYPE_CHECKING
 import click
 
 from conserva.cli import output
+from conserva.cli.options import file_names, targets_argument
 from conserva.cli.typesetting import (
     detail_option,
     gather,
@@ -36,8 +37,15 @@ FORMATS = ("tex", "html", "pdf")
 
 
 @click.command()
-@click.argument("targets", nargs=-1, metavar="[TARGET]...")
-@click.option("--out", default="reports", show_default=True, metavar="DIR", help="Where to write.")
+@targets_argument()
+@click.option(
+    "--out",
+    default="reports",
+    show_default=True,
+    metavar="DIR",
+    shell_complete=file_names,
+    help="Where to write.",
+)
 @click.option(
     "--format",
     "formats",

@@ -9,6 +9,7 @@ from textwrap import wrap
 import click
 
 from conserva.cli import output
+from conserva.cli.options import targets_argument
 from conserva.cli.output import field
 from conserva.cli.typesetting import detail_option, gather, with_detail
 from conserva.printing.text import to_text
@@ -21,7 +22,7 @@ _PROSE_WIDTH = 80
 
 
 @click.command()
-@click.argument("targets", nargs=-1, required=True, metavar="TARGET...")
+@targets_argument(required=True, facts=True)
 @click.option("--all", "every_step", is_flag=True, help="List the kernel's steps too.")
 @detail_option
 def show(targets: tuple[str, ...], every_step: bool, detail: str) -> None:

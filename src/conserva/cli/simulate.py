@@ -9,60 +9,46 @@ from typing import TYPE_CHECKING
 
 import click
 
-from conserva.errors import ConservaError, InputError
+from conserva.cli.options import customers_option, image_file, seed_option, targets_argument
+from conserva.support.files import write_atomically
 
 if TYPE_CHECKING:
     from conserva.simulation import Outcome, Subject
 
 _DOCUMENTS = (".claim", ".tex", ".md")
-_IMAGES = (".png", ".svg", ".pdf")
 _ERRATUM = ".printed"
 
 
-def _image(_: click.Context, __: click.Parameter, path: Path | None) -> Path | None:
-    if path and path.suffix.lower() not in _IMAGES:
-        raise click.BadParameter(f"its name must end in one of {', '.join(_IMAGES)}")
-    if path and not path.parent.is_dir():
-        raise click.BadParameter(f"there is no directory {path.parent}")
-    return path
-
-
 @click.command()
-@click.argument("targets", nargs=-1, metavar="[TARGET]...")
+@targets_argument(facts=True)
 @click.option("--json", "as_json", is_flag=True, help="Print every comparison as JSON.")
-@click.option("--jobs", type=click.IntRange(10_000, 10**9), help="The number of jobs in a run.")
-@click.option("--seed", type=click.IntRange(0), default=0, help="The seed of the random numbers.")
+@customers_option
+@seed_option
 @click.option(
     "--plot",
     type=click.Path(dir_okay=False, path_type=Path),
-    callback=_image,
+    callback=image_file,
     help="Draw the comparisons in a .png, .svg or .pdf file.",
 )
 def simulate(
-    targets: tuple[str, ...], as_json: bool, jobs: int | None, seed: int, plot: Path | None
+    targets: tuple[str, ...], as_json: bool, customers: int | None, seed: int, plot: Path | None
 ) -> None:
     """Hold formulas against simulation; with no TARGET, every cited fact."""
+    from conserva.cli.output import progress
     from conserva.simulation import CLOSE_JOBS, SURVEY_JOBS, fact_subjects, hold, summary
 
-    try:
-        subjects = [s for name in targets for s in _subjects(name)] if targets else fact_subjects()
-        jobs = jobs or (CLOSE_JOBS if targets and len(subjects) <= 10 else SURVEY_JOBS)
-        with click.progressbar(
-            length=len(subjects),
-            label="Simulating",
-            file=sys.stderr,
-            hidden=not sys.stderr.isatty(),
-        ) as bar:
-            outcomes = hold(subjects, jobs, seed, lambda _: bar.update(1))
-        if as_json:
-            click.echo(json.dumps(summary.as_json(outcomes, seed), indent=2))
-        else:
-            click.echo(summary.as_text(outcomes, detailed=bool(targets)))
-        if plot:
-            _save_plot(outcomes, plot)
-    except ConservaError as error:
-        click.echo(str(error), err=True)
-        sys.exit(2)
+    subjects = [s for name in targets for s in _subjects(name)] if targets else fact_subjects()
+    jobs = customers or (CLOSE_JOBS if targets and len(subjects) <= 10 else SURVEY_JOBS)
+    with progress("Simulating", len(subjects)) as advance:
+        outcomes = hold(subjects, jobs, seed, lambda _: advance())
+    if as_json:
+        click.echo(json.dumps(summary.as_json(outcomes, seed), indent=2))
+    else:
+        click.echo(summary.as_text(outcomes, detailed=bool(targets)))
+    if plot:
+        from conserva.simulation.plot import draw
+
+        write_atomically(plot, draw(outcomes, plot.suffix[1:].lower()))
     sys.exit(_status(outcomes, targets))
 
 
@@ -86,14 +72,3 @@ def _status(outcomes: list[Outcome], targets: tuple[str, ...]) -> int:
     if any(o.finding == "disagrees" and (errata_count or _ERRATUM not in o.id) for o in outcomes):
         return 1
     return 0 if any(outcome.comparisons for outcome in outcomes) else 3
-
-
-def _save_plot(outcomes: list[Outcome], path: Path) -> None:
-    from conserva.simulation.plot import draw
-
-    partial = path.with_name(f".{path.name}.part")
-    try:
-        partial.write_bytes(draw(outcomes, path.suffix[1:].lower()))
-        partial.replace(path)
-    except OSError as error:
-        raise InputError(f"cannot write the plot: {error.strerror}", str(path)) from None

@@ -10,6 +10,7 @@ from typing import TYPE_CHECKING
 import click
 
 from conserva.cli import output
+from conserva.cli.options import file_names
 
 if TYPE_CHECKING:
     from conserva.checking.targets import Writeup
@@ -17,7 +18,10 @@ if TYPE_CHECKING:
     from conserva.rendering.contents import Material
 
 notation_option = click.option(
-    "--notation", metavar="FILE.toml", help="Write symbols as this file says; see docs/latex.md."
+    "--notation",
+    metavar="FILE.toml",
+    shell_complete=file_names,
+    help="Write symbols as this file says; see docs/latex.md.",
 )
 detail_option = click.option(
     "--detail",

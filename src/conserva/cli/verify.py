@@ -4,11 +4,12 @@ import sys
 
 import click
 
+from conserva.cli.options import file_names
 from conserva.errors import InputError, Refused
 
 
 @click.command()
-@click.argument("file")
+@click.argument("file", shell_complete=file_names)
 def verify(file: str) -> None:
     """Replay the certificate FILE through the kernel, with no search."""
     from conserva.cli.verify_report import describe

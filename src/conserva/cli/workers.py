@@ -50,7 +50,7 @@ def spread(
         outcomes = dict(outcome for future in futures for outcome in future.result())
         return [outcomes[place] for place in sorted(outcomes)]
     except BrokenProcessPool:
-        raise ConservaError("a worker process was killed; try --jobs 1") from None
+        raise ConservaError("a worker process was killed; try --processes 1") from None
     finally:
         for worker in set(multiprocessing.active_children()) - others:
             worker.kill()

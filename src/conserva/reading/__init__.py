@@ -18,21 +18,26 @@ _KINDS: dict[str, Kind] = {".tex": "tex", ".ltx": "tex", ".md": "md", ".markdown
 _NOTEBOOK = ".ipynb"
 
 
-def read(path: str | PurePath, strict: bool = False) -> Document:
+def read(path: str | PurePath, strict: bool = False, sources: Sources | None = None) -> Document:
     """A claim file, a `.tex`, `.md` or `.ipynb` manuscript, or standard input for `-`.
 
     With `strict`, a manuscript without annotations is read as one with them: as a claim file.
+    Empty `sources` are filled with the files that it draws on, even if they cannot be read.
     """
     file = str(path)
-    return read_text(load(file), STANDARD_INPUT if file == "-" else file, strict=strict)
+    return read_text(load(file), STANDARD_INPUT if file == "-" else file, None, strict, sources)
 
 
 @exclusive
 def read_text(
-    text: str, file: str = "<text>", kind: Kind | None = None, strict: bool = False
+    text: str,
+    file: str = "<text>",
+    kind: Kind | None = None,
+    strict: bool = False,
+    sources: Sources | None = None,
 ) -> Document:
     """The same for text. Unless it is given, the kind follows from the file's name and the text."""
-    sources = Sources()
+    sources = sources or Sources()
     if kind is None and file.lower().endswith(_NOTEBOOK):
         from conserva.syntax.manuscripts.notebooks import markdown_of
 

@@ -73,6 +73,7 @@ class Sources:
 
     def __init__(self) -> None:
         self.files: list[Source] = []
+        self.sought: list[str] = []  # where included files were looked for, found or not
 
     def add(self, file: str, text: str, line_starts: list[int] | None = None) -> Source:
         """`line_starts` are for a text that was taken out of its file."""

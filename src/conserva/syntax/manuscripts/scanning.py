@@ -272,7 +272,8 @@ class _Reader:
 
     def _found(self, command: Token, names: Sequence[str]) -> Path | None:
         folders = (self._folder, Path(self._sources.place(command.at).file).parent)
-        paths = (folder / name for folder in folders for name in names)
+        paths = [folder / name for folder in folders for name in names]
+        self._sources.sought += map(str, paths)
         return next((path for path in paths if os.path.exists(path)), None)
 
     def _is_open(self, path: Path) -> bool:
