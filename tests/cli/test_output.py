@@ -14,7 +14,7 @@ from conserva.cli import main
 
 CONSERVA = (sys.executable, "-m", "conserva")
 CLAIMS = "claim x^2 >= 0\nclaim x^2 > x\nlet c = 3\ncompute c/8\n"
-UNKNOWN = "claim x = oo\n"
+UNKNOWN = "compute 1/0\n"
 linux = pytest.mark.skipif(sys.platform != "linux", reason="needs a terminal and signals")
 
 
@@ -37,7 +37,7 @@ def test_quiet_has_a_line_for_a_success_and_the_failures_last(command):
     assert done.exit_code == 1 and lines[0] == "a.claim:1: proved: x^2 >= 0"
     assert "a.claim:4: proved: c/8 = 3/8   (0.375)" in lines
     assert "  counterexample  x = 1" in lines and "definition" not in done.stdout
-    assert lines[-2:] == ["a.claim:2: refuted: x^2 > x", "b.claim:1: unknown: x = oo"]
+    assert lines[-2:] == ["a.claim:2: refuted: x^2 > x", "b.claim:1: unknown: 1/0 is defined"]
 
 
 def test_a_short_line_tells_of_an_added_hypothesis():
@@ -63,7 +63,7 @@ def test_an_editor_gets_a_line_for_each_failure():
     Path("b.claim").write_text(UNKNOWN)
     first, _, second, _ = call("check", "--format=editor", "a.claim", "b.claim").stdout.splitlines()
     assert first == "a.claim:2:1: error: refuted: x^2 > x; fails at x = 1; the sides are 1 and 1"
-    assert second.startswith("b.claim:1:1: warning: unknown: x = oo; oo is not a number")
+    assert second.startswith("b.claim:1:1: warning: unknown: 1/0 is defined; it has no value")
     bad = call("check", "--format=editor", "-", input="\nclaim 1 = (2\n")
     assert bad.exit_code == 2 and bad.stdout.startswith("<stdin>:2:11: error: bad input: ")
 
