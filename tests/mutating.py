@@ -1,8 +1,10 @@
 """Slips put into the lines of a derivation, one at a time."""
 
-import os
 from contextlib import suppress
+from functools import cache
 from typing import NamedTuple
+
+from effort import HUNT
 
 from conserva.authoring.proof import Proof
 from conserva.authoring.running import run
@@ -27,8 +29,6 @@ from conserva.terms import (
     Relation,
     all_of,
 )
-
-HUNT = float(os.environ.get("CONSERVA_HUNT", "1"))
 
 
 class Mutant(NamedTuple):
@@ -127,6 +127,7 @@ def _search(proof):
     return (proof._context or proof.context).search
 
 
+@cache
 def lines_of(derivation):
     proof = _Recording()
     assert run(derivation, proof).verdict == "proved"

@@ -8,6 +8,7 @@ import time
 from pathlib import Path
 
 import pytest
+from effort import HUNT
 
 CONSERVA = (sys.executable, "-m", "conserva")
 linux = pytest.mark.skipif(sys.platform != "linux", reason="needs /proc and a terminal")
@@ -19,7 +20,8 @@ def call(*arguments, **options):
 
 
 def test_the_output_does_not_depend_on_the_number_of_jobs():
-    alone, together = (call("prove", "--json", "--jobs", jobs) for jobs in "13")
+    papers = () if HUNT > 1 else ("lui", "gupta")
+    alone, together = (call("prove", "--json", "--jobs", jobs, *papers) for jobs in "13")
     assert (alone.returncode, together.returncode, together.stderr) == (0, 0, b"")
     assert alone.stdout == together.stdout
 

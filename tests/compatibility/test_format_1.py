@@ -1,18 +1,18 @@
 """What users stored with the first release. These files are never changed or made again."""
 
 import gzip
-import os
 from pathlib import Path
 
 import pytest
 from click.testing import CliRunner
+from effort import HUNT
 from kernel.tampering import check_edits
 
 import conserva
 from conserva.cli import main
 
 HERE = Path(__file__).parent
-EDITS = 1_000 if float(os.environ.get("CONSERVA_HUNT", "1")) > 1 else 10
+EDITS = 1_000 if HUNT > 1 else 10
 
 
 @pytest.fixture(scope="module")

@@ -2,15 +2,15 @@
 
 Some slips leave a line true, such as a factor on a side that is 0, or on an upper bound. So a slip
 that is accepted goes to the refuter, which evaluates it in concrete queues without the kernel.
-By default each line gets one seeded slip; with CONSERVA_HUNT > 1 it gets them all.
+By default one seeded line of each derivation gets one slip; with CONSERVA_HUNT > 1 all get all.
 """
 
-import gc
 import random
 from dataclasses import replace
 
 import pytest
-from mutating import HUNT, Forgetting, accepts, allowance, contrary, lines_of, mutants
+from effort import HUNT, sampled
+from mutating import Forgetting, accepts, allowance, contrary, lines_of, mutants
 
 from conserva import library
 from conserva.authoring.running import run
@@ -20,14 +20,6 @@ from conserva.engine.core.context import Context
 from conserva.queueing.model import Queue
 from conserva.records import Hypothesis
 from conserva.terms import TRUE, all_of
-
-
-@pytest.fixture(autouse=True, scope="module")
-def collecting_seldom():
-    before = gc.get_threshold()
-    gc.set_threshold(100_000, 50, 50)
-    yield
-    gc.set_threshold(*before)
 
 
 def theorems(*papers):
@@ -59,7 +51,7 @@ def sample(derivation, place, line):
 
 @theorems(*library.papers())
 def test_no_line_survives_a_false_slip(derivation):
-    for place, line in enumerate(lines_of(derivation)):
+    for place, line in sampled(enumerate(lines_of(derivation)), 1, derivation.id):
         budget, slips = allowance(line.cost), sample(derivation, place, line)
         accepted = [s for s in slips if accepts(derivation, place, s.statement, budget)]
         for slip in accepted:
@@ -91,9 +83,9 @@ def test_a_line_without_a_slip_is_accepted(id):
 def test_each_hypothesis_is_needed_unless_the_others_imply_it(derivation):
     hypotheses = derivation.result.hypotheses
     budget = allowance(max(line.cost for line in lines_of(derivation)))
-    for hypothesis in hypotheses:
-        if derivation.id == "ayesta.running_load" and hypothesis in Queue(1).stable(1):
-            continue  # a lemma about one law, stated in the queue where it is used
+    # A lemma that rests on no fact about queues may be stated in the stable queue that uses it.
+    standing = () if derivation.result.rests_on else Queue(1).stable(1)
+    for hypothesis in sampled((h for h in hypotheses if h not in standing), 2, derivation.id):
         if run(derivation, Forgetting(hypothesis, budget)).verdict != "unknown":
             others = all_of(each.formula for each in hypotheses if each is not hypothesis)
             assert Context().assuming(others).holds(hypothesis.formula), hypothesis

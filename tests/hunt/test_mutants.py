@@ -4,12 +4,12 @@ A mutant is false if the judge finds a point that shows it. Sampling cannot show
 so each counterexample that the checker gives is evaluated too. CONSERVA_HUNT scales the count.
 """
 
-import os
 import random
 import sys
 from dataclasses import replace
 
 import pytest
+from effort import HUNT
 from hunt.corpus import written_claims
 from hunt.families import FAMILIES
 from hunt.hunting import Hunt
@@ -22,7 +22,6 @@ from conserva.reading import read_text
 from conserva.records import Example
 from conserva.refuting import refuter
 
-HUNT = float(os.environ.get("CONSERVA_HUNT", "1"))
 IS_LONG = HUNT >= 15  # as in `make hunt`
 LEAST_FALSE_MUTANTS = 10_000 if IS_LONG else 350 * HUNT
 

@@ -4,7 +4,6 @@ The generator knows the value of each file without Conserva, so unlike the mutan
 claim being given another meaning than the one written.
 """
 
-import os
 import subprocess
 import sys
 from collections import Counter
@@ -13,6 +12,7 @@ from pathlib import Path
 from random import Random
 
 import pytest
+from effort import HUNT
 from hunt.programs.formulas import (
     Definition,
     Derivative,
@@ -31,7 +31,7 @@ from hunt.programs.runner import FILES_PER_WORKER, hunt, try_file
 from hunt.programs.systems import Choice, OneClass, TwoClasses
 from hunt.programs.values import Scope
 
-LONG = float(os.environ.get("CONSERVA_HUNT", "1")) > 1
+LONG = HUNT > 1
 FILES, CHUNK = (20_000, FILES_PER_WORKER) if LONG else (120, 120)
 SEEDS = [range(first, first + CHUNK) for first in range(0, FILES, CHUNK)]
 SEEDS.append(range(LATER_SEEDS, LATER_SEEDS + (5_000 if LONG else 25)))

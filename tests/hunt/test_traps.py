@@ -1,9 +1,9 @@
 """The claims of traps.cases get no wrong verdict. With CONSERVA_HUNT > 1 the search is in full."""
 
-import os
 from pathlib import Path
 
 import pytest
+from effort import HUNT
 from hunt.corpus import cases_in
 
 from conserva.checking import check, claims
@@ -25,7 +25,7 @@ def traps():
 @pytest.mark.parametrize(("expected", "text"), list(traps()))
 def test_the_last_verdict_is_not_wrong(expected, text, monkeypatch):
     monkeypatch.setenv("CONSERVA_DEBUG", "1")
-    if float(os.environ.get("CONSERVA_HUNT", "1")) <= 1:
+    if HUNT <= 1:
         monkeypatch.setattr(claims, "LONG_SEARCH", 4_000)
         monkeypatch.setattr(refuter, "REFUTATION_STEPS", 4_000)
     try:

@@ -8,6 +8,7 @@ from pathlib import Path
 
 import pytest
 from click.testing import CliRunner
+from effort import HUNT
 from kernel.examples import SOUND
 from kernel.tampering import check_edits
 
@@ -20,7 +21,7 @@ from conserva.kernel.certificate_reader import replay
 from conserva.queueing import symbols
 from conserva.queueing.facts import FACTS
 
-SCALE = int(os.environ.get("CONSERVA_HUNT", "1"))
+SCALE = int(HUNT)
 HERE = Path(__file__).parent
 a, b = T.reals("a b")
 LITTLE = FACTS["fact.little"].clauses[0].formula

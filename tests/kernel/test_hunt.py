@@ -4,11 +4,11 @@ Terms drawn at random seldom meet a rule's premises, so each trial starts from a
 false, and puts random terms into it. CONSERVA_HUNT multiplies the number of trials.
 """
 
-import os
 import random
 from fractions import Fraction
 
 import pytest
+from effort import HUNT
 from kernel.examples import MISSHAPEN, SOUND, UNSOUND
 from kernel.numerics import FINE, SLOW_LIMITS, truth
 
@@ -18,7 +18,7 @@ from conserva.kernel import unfold
 from conserva.kernel.rules.functions import TABLE
 from conserva.kernel.theorem import RULES
 
-TRIALS = 150 * int(os.environ.get("CONSERVA_HUNT", "1"))
+TRIALS = 150 * int(HUNT)
 HALF = Fraction(1, 2)
 CONSTANTS = [*map(T.Number, (-2, -1, 0, 0, 1, 1, 2, 3, 4, 5, HALF, -HALF)), *T.reals("a b")]
 EXTREMES = [T.oo, -T.oo, T.Pow(0, -1), T.Pow(0, 0), T.Var("n", integer=True)]

@@ -1,16 +1,16 @@
 """Whatever the text, a reader gives problems or an InputError. CONSERVA_HUNT scales the count."""
 
-import os
 import random
 import re
 from pathlib import Path
 
 import pytest
+from effort import HUNT
 
 from conserva.errors import InputError
 from conserva.reading import read_text
 
-EXAMPLES = int(400 * float(os.environ.get("CONSERVA_HUNT", "1")))
+EXAMPLES = int(400 * HUNT)
 SAMPLES = Path(__file__).with_name("samples")
 CLAIMS = Path(__file__).parents[1] / "meaning" / "samples" / "claims.txt"
 PIECE = re.compile(r"\\[A-Za-z]+|[A-Za-z]+|[0-9.]+|\s+|.")

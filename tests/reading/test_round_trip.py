@@ -1,9 +1,9 @@
 """Reading back what either printer wrote gives the term that it was given."""
 
-import os
 from fractions import Fraction
 
 import pytest
+from effort import HUNT
 from hypothesis import HealthCheck, given, settings
 from hypothesis import strategies as st
 from reading.round_trip import assert_round_trip, normal
@@ -13,7 +13,7 @@ from conserva.queueing import symbols
 from conserva.queueing.model import Queue
 from conserva.terms import Derivative, E, Eq, Integral, Limit, Number, Sum, Var, oo
 
-EXAMPLES = int(150 * float(os.environ.get("CONSERVA_HUNT", "1")))
+EXAMPLES = int(150 * HUNT)
 hunt = settings(
     max_examples=EXAMPLES,
     derandomize=True,

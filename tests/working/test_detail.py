@@ -3,6 +3,7 @@ import sys
 
 import pytest
 from click.testing import CliRunner
+from effort import sampled
 
 import conserva
 from conserva import library
@@ -56,7 +57,8 @@ def assert_each_line_is_a_theorem(found):
 @pytest.mark.parametrize("key", library.paper_keys())
 def test_every_line_of_the_library_is_a_kernel_theorem(key):
     counts = []
-    for derivation in (each for each in library.paper(key).derivations if not each.correction):
+    theorems = (each for each in library.paper(key).derivations if not each.correction)
+    for derivation in sampled(theorems, 8, key):
         found = detailed(settle(derivation), derivation)
         assert len(found.detail) == len(found.steps) + 1 and all(found.detail[:-1])
         assert_each_line_is_a_theorem(found)
