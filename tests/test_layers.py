@@ -39,6 +39,7 @@ LAYERS = (
     "symbolic",
     "simulation",
     "rendering",
+    "plotting",
     "families",
     "dps",
     "derive",

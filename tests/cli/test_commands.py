@@ -44,6 +44,7 @@ def test_help_names_every_command_and_each_has_its_own():
         "check",
         "export",
         "list",
+        "plot",
         "prove",
         "report",
         "show",

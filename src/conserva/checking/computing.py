@@ -32,6 +32,7 @@ from conserva.terms import Call, Eq, Expr, Number, Var, let, subterms
 
 MOST_CLASSES_PROVED = 6
 EVALUATION_STEPS = 20_000
+NO_VALUE = "it has no value"
 
 
 def settle_compute(result: Result, subject: Expr, narrate: bool) -> Result:
@@ -62,7 +63,7 @@ def settle_compute(result: Result, subject: Expr, narrate: bool) -> Result:
         if number := approximate(reduced):
             return _numeric(result, subject, *number, rests_on=_cited(result, theorem))
         if reason := why_undefined(reduced):
-            return replace(result, explanation=f"it has no value: {reason}")
+            return replace(result, explanation=f"{NO_VALUE}: {reason}")
     if theorem is None or has_outcome(form) or _is_no_progress(subject, form):
         is_fixed = not any(isinstance(part, Var | Call) for part in subterms(reduced))
         lack = "quadrature did not settle" if is_fixed else "not all that a number needs is fixed"

@@ -30,6 +30,7 @@ _COMMANDS = {
     "export": "Print a LaTeX fragment to paste into a paper.",
     "verify": "Replay a certificate, with no search.",
     "simulate": "Hold formulas against simulation.",
+    "plot": "Draw quantities of a claim file against one parameter.",
 }
 
 

@@ -9,7 +9,7 @@ import re
 from collections.abc import Callable, Iterator, Mapping
 from contextlib import contextmanager
 from dataclasses import dataclass
-from typing import TYPE_CHECKING, Any, Literal
+from typing import TYPE_CHECKING, Any
 
 from conserva.errors import ConservaError
 from conserva.support.turns import exclusive
@@ -37,8 +37,7 @@ if TYPE_CHECKING:
 
 COLOURS = ("#1f4e79", "#b3432b", "#3d7a4a", "#8a6d1d", "#6b4c8a", "#555555")
 SIZE = (4.9, 2.9)  # inches; it is printed at this size, so that its type matches the page's
-
-_DASHES = ("-", "--", "-.", ":", (0, (6, 1.5)), (0, (3, 1, 1, 1, 1, 1)))
+DASHES = ("-", "--", "-.", ":", (0, (6, 1.5)), (0, (3, 1, 1, 1, 1, 1)))
 _STYLE: dict[Any, Any] = {
     "font.family": ["cmr10", "STIXGeneral"],
     "font.size": 9.5,
@@ -54,11 +53,13 @@ _STYLE: dict[Any, Any] = {
     "legend.frameon": False,
     "legend.fontsize": 9,
     "pdf.fonttype": 42,
+    "savefig.dpi": 300,
     "svg.hashsalt": "conserva",
 }
 _NO_DATE = {
     "pdf": {"CreationDate": None},
     "svg": dict.fromkeys(("Date", "Creator", "Type", "Format")),
+    "png": {"Software": None},
 }
 _BUILTINS: dict[str, Callable[..., Any]] = {
     **{name: getattr(math, name) for name in ("exp", "log", "sin", "cos", "atan")},
@@ -78,11 +79,11 @@ class Figure:
     draw: Callable[[Axes], object]
 
     @exclusive  # matplotlib's style is the whole process's
-    def render(self, format: Literal["pdf", "svg"]) -> bytes:
-        """The same bytes on every run, whatever the user's matplotlib settings."""
+    def render(self, format: str) -> bytes:
+        """A pdf, svg or png: always the same bytes, whatever the user's matplotlib settings."""
         from matplotlib import figure, rcsetup, style, text
 
-        cycle = rcsetup.cycler(color=COLOURS, linestyle=_DASHES)
+        cycle = rcsetup.cycler(color=COLOURS, linestyle=DASHES)
         with _fonts_hushed(), style.context(["default", {**_STYLE, "axes.prop_cycle": cycle}]):
             canvas = figure.Figure(figsize=SIZE, layout="constrained")
             output = io.BytesIO()

@@ -16,7 +16,7 @@ from conserva.cli.output.rows import (
     values_text,
 )
 from conserva.cli.output.statuses import exit_status
-from conserva.cli.output.terminal import keeping_output_clean, progress, with_progress
+from conserva.cli.output.terminal import keeping_output_clean, progress, shares, with_progress
 
 __all__ = [
     "Entry",
@@ -35,6 +35,7 @@ __all__ = [
     "print_warnings",
     "printer",
     "progress",
+    "shares",
     "statement_rows",
     "values_text",
     "with_progress",

@@ -38,6 +38,14 @@ def progress(label: str, total: int) -> Iterator[Callable[[], None]]:
         yield advance
 
 
+@contextmanager
+def shares(label: str) -> Iterator[Callable[[float], None]]:
+    """The same for work that is not counted in items. Tell it what share is done."""
+    with _status_line() as show:
+        show(f"{label}  {_bar(0)}")
+        yield lambda share: show(f"{label}  {_bar(share)}")
+
+
 def with_progress(entries: Iterator[Entry], sources: Sources) -> Iterator[Entry]:
     """While each entry is awaited, a line says how far its document has come."""
     lengths = {each.file: each.text.count("\n") + 1 for each in sources.files}
