@@ -1,47 +1,33 @@
-"""The meaning of terms, computed numerically and with no help from the kernel.
-
-It is made for tame terms, whose poles, kinks and atoms lie at multiples of 1/2. Quantifiers are
-sampled. What it cannot tell, it says: `truth` is then None.
-"""
+"""The value of each kind of term, and the truth of each kind of formula."""
 
 import math
 from functools import cache, partial
 from itertools import pairwise, product
-from typing import NamedTuple
 
-from mpmath import fp, mp
-from mpmath.calculus.quadrature import GaussLegendre
+from kernel.numerics.arithmetic import (
+    _BUILTINS,
+    Undefined,
+    Unsure,
+    _add,
+    _every,
+    _multiply,
+    _power,
+    _sign,
+    _some,
+)
+from kernel.numerics.calculus import (
+    _derivative,
+    _integral,
+    _limit,
+    _product,
+    _roots,
+    _stieltjes,
+    _sum,
+)
+from kernel.numerics.laws import law_named
 
 from conserva import terms as T
 
-
-class Undefined(Exception):
-    pass
-
-
-class Unsure(Exception):
-    pass
-
-
-class Law(NamedTuple):
-    atoms: dict
-    density: object
-    spread_above: object  # the mass above a positive point, atoms apart
-
-    def tail(self, x):
-        if x <= 0:
-            return 1.0
-        return self.spread_above(x) + sum(mass for at, mass in self.atoms.items() if at > x)
-
-
-EXPONENTIAL, CERTAIN, TWO_POINT, UNIFORM, MIXED = map(T.Number, range(1, 6))
-_LAWS = [
-    Law({1.0: 0.5}, lambda x: math.exp(-x) / 2, lambda x: math.exp(-x) / 2),
-    Law({}, lambda x: math.exp(-x), lambda x: math.exp(-x)),
-    Law({1.0: 1.0}, None, lambda x: 0.0),
-    Law({1.0: 0.5, 2.0: 0.5}, None, lambda x: 0.0),
-    Law({}, lambda x: 0.5 * (x < 2), lambda x: max(0.0, 1 - x / 2)),
-]
 COARSE = sorted({n / 2 for n in range(-4, 7)} | {-20.0, -0.3, 0.1, 0.9, 1.2, 1.7, 4.0, 20.0})
 FINE = sorted(
     {n / 2 + d for n in range(-12, 13) for d in (-0.01, 0, 0.01, 0.25)}
@@ -49,13 +35,6 @@ FINE = sorted(
 )
 SLOW_LIMITS = ("log_at_infinity", "reciprocal_log_at_infinity")  # beyond the range of floats
 _ALLOWED = {"=": (0,), "!=": (-1, 1), "<": (1,), "<=": (0, 1)}  # signs of rhs − lhs
-_CUTS = [n / 2 for n in range(-4, 7)]
-_NODES = [(float(x), float(w)) for x, w in GaussLegendre(mp).calc_nodes(3, 53)]
-_ROUGH_NODES = [(float(x), float(w)) for x, w in GaussLegendre(mp).calc_nodes(2, 53)]
-
-
-def law_named(number):
-    return _LAWS[round(number) % len(_LAWS)]
 
 
 def truth(formula, values=None, grid=COARSE, effort=300_000):
@@ -74,196 +53,6 @@ class _World:
         self.effort -= 1
         if self.effort < 0:
             raise Unsure
-
-
-def _settle(a, b, c, d):
-    """The limit of a sequence whose error shrinks geometrically, from four of its terms."""
-    first, second, third = b - a, c - b, d - c
-    if abs(third) < 0.9 * abs(second) and abs(second) < 0.9 * abs(first):
-        early, late = c - second**2 / (second - first), d - third**2 / (third - second)
-        if abs(early - late) < 1e-6 * (1 + abs(late)):
-            return late
-    if max(abs(second), abs(third)) <= 2e-7 * (1 + abs(d)):
-        return d
-    if min(abs(second), abs(third)) > 1e-2 * min(1, abs(d)) and abs(third) > 0.97 * abs(second):
-        raise Undefined
-    raise Unsure
-
-
-def _limit(f, point, side):
-    if not side:
-        above, below = _limit(f, point, 1), _limit(f, point, -1)
-        if _sign(above, below, rough=True):
-            raise Undefined
-        return above
-    if math.isinf(point):
-        try:
-            return _settle(*[f(-side * 1.01 * 2.0**n) for n in range(15, 19)])
-        except Unsure:
-            return _settle(*[f(-side * 1.01 * 2.0**n) for n in range(5, 9)])
-        except Undefined:
-            slow = abs(f(-side * 2.0**60)) < abs(f(-side * 2.0**18)) / 100
-            raise (Unsure if slow else Undefined) from None
-    return _settle(*[f(point + side * 2.0**-n) for n in range(13, 17)])
-
-
-def _derivative(f, point):
-    distance = abs(point - round(2 * point) / 2)
-    step = 1e-4 * max(1, abs(point) / 100) if distance < 1e-12 else min(1e-4, distance / 4000)
-    centre = f(point)
-
-    def bend(h):
-        return (f(point + h) - 2 * centre + f(point - h)) / h
-
-    slope = (f(point + step) - f(point - step)) / (2 * step)
-    if abs(centre) > 1e5 * (1 + abs(slope)):
-        raise Unsure  # the differences are lost in rounding
-    if abs(bend(step)) > 1e-2 * (1 + abs(slope)):
-        raise Undefined if abs(bend(step / 4)) > 0.9 * abs(bend(step)) else Unsure
-    closer = (f(point + step / 2) - f(point - step / 2)) / step
-    if _sign(slope, closer, rough=True):
-        raise Undefined if abs(closer) > 1.2 * abs(slope) else Unsure
-    return slope
-
-
-def _gauss(f, lo, hi, nodes=_NODES):
-    middle, radius = (lo + hi) / 2, (hi - lo) / 2
-    return radius * math.fsum(weight * f(middle + radius * x) for x, weight in nodes)
-
-
-def _towards(f, stops):
-    """The integral from the first stop to wherever the stops are heading."""
-    totals = [0.0]
-    for start, end in pairwise(stops):
-        totals.append(totals[-1] + _gauss(f, start, end))
-        if len(totals) > 6 and abs(totals[-1] - totals[-3]) < 1e-13:
-            return totals[-1]
-    return _settle(*totals[-4:])
-
-
-def _piece(f, lo, hi):
-    if hi == math.inf:
-        return _towards(f, [lo - 1 + 2.0**n for n in range(22)])
-    if lo == -math.inf:
-        return _piece(lambda x: f(-x), -hi, math.inf)
-    value = _gauss(f, lo, hi)
-    if abs(value - _gauss(f, lo, hi, _ROUGH_NODES)) < 1e-7 * (1 + abs(value)):
-        return value
-    steps = [(hi - lo) / 2**n for n in range(1, 24)]
-    return _towards(f, [hi - h for h in steps]) - _towards(f, [lo + h for h in steps])
-
-
-def _integral(f, lo, hi):
-    if lo == hi:
-        if math.isinf(lo):
-            raise Undefined
-        return 0.0
-    if lo > hi:
-        return -_integral(f, hi, lo)
-    cuts = [lo, *(cut for cut in _CUTS if lo < cut < hi), hi]
-    if 8 < hi < math.inf:
-        cuts[-1:-1] = [2.0**n for n in range(2, 64) if lo < 2.0**n < hi]
-    return math.fsum(_piece(f, *ends) for ends in pairwise(cuts))
-
-
-def _stieltjes(f, lo, hi, name):
-    if math.isinf(name):
-        raise Undefined
-    if lo > hi:
-        return -_stieltjes(f, hi, lo, name)
-    law = law_named(name)
-    value = sum(mass * f(at) for at, mass in law.atoms.items() if lo < at <= hi)
-    if law.density and hi > 0:
-        weighted = lambda x: law.density(x) and law.density(x) * f(x)  # noqa: E731
-        value += _integral(weighted, max(lo, 0), hi)
-    return value
-
-
-def _sum(f, lo, hi):
-    if lo % 1 or (hi != math.inf and hi % 1):
-        raise Undefined
-    if hi != math.inf:
-        return math.fsum(f(float(n)) for n in range(int(lo), int(hi) + 1))
-    totals = [0.0]
-    for n in range(2048):
-        totals.append(totals[-1] + f(lo + n))
-        if n >= 40 and abs(totals[-1] - totals[-2]) + abs(totals[-2] - totals[-9]) < 1e-14:
-            return totals[-1]
-        if n == 100 and abs(totals[-1] - totals[-2]) >= max(0.5, abs(totals[50] - totals[49])):
-            raise Undefined
-    return _settle(*[totals[2**n] for n in range(8, 12)])
-
-
-def _power(base, exponent):
-    if base > 0 or (base == 0 and exponent >= 0) or (base != 0 and exponent % 1 == 0):
-        return base**exponent
-    raise Undefined
-
-
-def _add(*parts):
-    value = math.fsum(parts)
-    if value in parts and (lost := math.fsum([*parts, -value])):
-        return math.nextafter(value, math.copysign(math.inf, lost))  # 1 − ε stays below 1
-    return value if abs(value) > 1e-14 * max(map(abs, parts)) else 0.0
-
-
-def _multiply(*parts):
-    value = math.prod(parts)
-    return 1.0 if abs(value - 1) < 4e-16 else value  # x/x
-
-
-def _above(least, function):
-    def restricted(x):
-        if x <= least:
-            raise Undefined
-        return function(x)
-
-    return restricted
-
-
-_BUILTINS = {
-    "pi": lambda: fp.pi,
-    **{name: getattr(math, name) for name in ("sin", "cos", "atan")},
-    "exp": lambda x: math.exp(x) or math.ulp(0),
-    "log": _above(0, math.log),
-    "factorial": _above(-1, lambda x: fp.gamma(x + 1)),
-    "Abs": abs,
-    "Min": min,
-    "Max": max,
-    "tail": lambda name, x: law_named(name).tail(x),
-}
-
-
-def _sign(a, b, rough):
-    """The sign of b − a. Quadrature and differences are rougher than arithmetic."""
-    gap, size = abs(b - a), max(abs(a), abs(b))
-    if not rough:
-        return (
-            0 if gap <= 1e-12 * size or (a * b == 0 and 1e-17 < gap < 1e-15) else (b > a) - (b < a)
-        )
-    if gap <= 2e-6 * (1 + size):
-        return 0
-    if gap <= 1e-4 * (1 + size):
-        raise Unsure
-    return 1 if b > a else -1
-
-
-def _every(outcomes):
-    """Kleene's conjunction of some thunks."""
-    unsure = False
-    for outcome in outcomes:
-        try:
-            if not outcome():
-                return False
-        except Unsure:
-            unsure = True
-    if unsure:
-        raise Unsure
-    return True
-
-
-def _some(outcomes):
-    return not _every(lambda outcome=outcome: not outcome() for outcome in outcomes)
 
 
 def _false_if_undefined(test):
@@ -360,12 +149,6 @@ def _recursion(term):
     return apply
 
 
-def _product(f, lo, hi):
-    if lo % 1 or hi % 1:
-        raise Undefined
-    return math.prod(f(float(n)) for n in range(int(lo), int(hi) + 1))
-
-
 def _calculus(term):
     method = {
         T.Sum: _sum,
@@ -450,20 +233,6 @@ def _equations(formula):
     if isinstance(formula, T.Connective):
         return [equation for part in formula.args for equation in _equations(part)]
     return [formula] if isinstance(formula, T.Relation) and formula.op == "=" else []
-
-
-def _roots(f, grid):
-    roots = []
-    for lo, hi in pairwise(grid):
-        try:
-            if f(lo) * f(hi) < 0:
-                for _ in range(60):
-                    middle = (lo + hi) / 2
-                    lo, hi = (lo, middle) if f(lo) * f(middle) <= 0 else (middle, hi)
-                roots.append(hi)
-        except Undefined:
-            continue
-    return roots
 
 
 def _continuous(count, body, region):
