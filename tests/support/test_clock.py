@@ -1,5 +1,7 @@
 """The limit on time."""
 
+import contextlib
+import gc
 import sys
 
 import pytest
@@ -36,6 +38,23 @@ def test_an_interruption_of_a_finalizer_is_repeated_in_silence(monkeypatch):
         within(0.05, work)
     assert not reported
     assert sys.unraisablehook == reported.append
+
+
+def test_an_interrupted_constructor_leaves_no_complaint(monkeypatch):
+    class LikeAContextOfZ3:
+        def __init__(self):
+            while True:
+                pass
+
+        def __del__(self):
+            assert self.owner
+
+    reported = []
+    monkeypatch.setattr(sys, "unraisablehook", reported.append)
+    with contextlib.suppress(OutOfTime):
+        within(0.01, LikeAContextOfZ3)
+    gc.collect()
+    assert not reported
 
 
 def test_an_error_in_good_time_stays_what_it_is():

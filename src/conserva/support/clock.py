@@ -39,19 +39,22 @@ def within(seconds: float | None, work: Callable[[], T]) -> T:
             pause = _REMINDER
 
     def report_others(swallowed: Any) -> None:
-        if swallowed.exc_type is not OutOfTime:
+        # Once it has rung, an object whose constructor was cut short may fail in its finalizer.
+        if not rang.is_set():
             report(swallowed)
 
     watcher, report = threading.Thread(target=watch, daemon=True), sys.unraisablehook
     try:
         sys.unraisablehook = report_others
         watcher.start()
-        return work()
-    except Exception:
-        # C code that is interrupted in a callback, as FLINT's quadrature is, raises its own error.
-        if rang.is_set():
-            raise OutOfTime from None
-        raise
+        try:
+            return work()
+        except (OutOfTime, Exception):
+            # C code that is interrupted in a callback, as FLINT's quadrature is, has its own error.
+            if not rang.is_set():
+                raise
+        # The work's frames, and what they hold, have gone with its traceback.
+        raise OutOfTime
     finally:
         while not finished.is_set():
             try:
