@@ -3,7 +3,7 @@
 import sys
 
 from conserva.authoring.derivation import Counterpart, Paper, Section, erratum, result
-from conserva.authoring.own import E, fact, random_variable
+from conserva.authoring.own import E, fact, random_variable, substitute
 from conserva.authoring.proof import Proof, Statement, at
 from conserva.engine.hints import (
     antiderivative,
@@ -65,7 +65,6 @@ from conserva.terms import (
     reals,
     sin,
     sqrt,
-    substitute,
     within,
 )
 

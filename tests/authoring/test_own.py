@@ -14,15 +14,20 @@ from conserva.derive import (
     Defined,
     E,
     Eq,
+    Number,
     Queue,
     cited,
+    define,
     fact,
     function,
+    let,
     random_variable,
     reals,
     result,
+    substitute,
 )
 from conserva.records import Clause, Fact
+from conserva.terms import replace
 
 EXAMPLE = str(Path(__file__).parents[2] / "examples" / "vacations.py")
 V, (a,), w = random_variable("V"), reals("a"), function("w", "")()
@@ -55,9 +60,18 @@ def test_a_second_random_variable_has_moments_of_its_own():
         assert settle(claim(false)).verdict in ("refuted", "unknown")
 
 
-def test_the_expectation_of_a_plain_variable_is_refused():
-    with pytest.raises(ConservaError, match=r"random_variable\('a'\)"):
-        E(a**2)
+@pytest.mark.parametrize("put", [substitute, replace])
+def test_a_name_is_not_kept_for_something_else(put):
+    (b,) = reals("b")
+    r, s = let("r", a + b), define("s", "a", lambda x: x + b)
+    assert repr(put(Eq(r, s(a)), {a: Number(1)})) == "1 + b = s(1)"
+    assert repr(put(Eq(r, s(a)), {b: Number(1)})) == "a + 1 = a + 1"
+    assert repr(E(let("Y", a * V))) == "E[Y]"
+
+
+def test_the_expectation_of_a_plain_variable_is_itself_with_a_warning():
+    with pytest.warns(UserWarning, match=r"random_variable\('a'\)"):
+        assert E(a**2) is a**2
     assert E(q[1].lam) is q[1].lam and repr(E(a * V)) == "E[a*V]"
 
 

@@ -1,9 +1,10 @@
-"""What authors bring of their own: random variables, and facts that they cite without proof."""
+"""What authors bring of their own: random variables, values, and facts that they cite unproved."""
 
 from __future__ import annotations
 
 import re
-from collections.abc import Sequence
+import warnings
+from collections.abc import Mapping, Sequence
 from typing import Any
 
 from conserva import terms
@@ -29,6 +30,7 @@ from conserva.terms import (
     function,
     subterms,
 )
+from conserva.terms.base import T
 
 
 def random_variable(name: str, **notation: Any) -> Expr:
@@ -44,10 +46,15 @@ def E(body: Operand) -> Expr:
     is_the_queues = any(part.label[0].startswith(MODEL_PREFIX) for part in unknowns)
     if unknowns and not is_the_queues and not any(isinstance(part, Random) for part in parts):
         name = unknowns[0].label[0]
-        raise ConservaError(
-            f"nothing in E({term}) is random; if {name} is, make it with random_variable({name!r})"
-        )
+        advice = f"if {name} is, make it with random_variable({name!r})"
+        # No error, for the first release took the mean of a constant, and programs rely on that.
+        warnings.warn(f"nothing in E({term}) is random; {advice}", stacklevel=2)
     return terms.E(term)
+
+
+def substitute(term: T, values: Mapping[Var, Operand]) -> T:
+    """Put values for free variables. An abbreviation that hides one of them is written out."""
+    return terms.replace(term, {name: terms.substitute(name, values) for name in values})
 
 
 def fact(

@@ -6,7 +6,7 @@ from collections.abc import Callable, Iterator, Sequence
 from itertools import chain, count
 from typing import Any, TypeGuard
 
-from conserva.terms.base import T, Term, replace, subterms, transform
+from conserva.terms.base import T, Term, subterms, transform
 from conserva.terms.binders import (
     ENGINE_MARK,
     KERNEL_MARK,
@@ -128,7 +128,10 @@ def all_with_names(terms: Sequence[Term]) -> list[Any]:
     for part in chain.from_iterable(map(subterms, closed)):
         if isinstance(part, Var) and _is_made_up(part) and part not in images:
             images[part] = _fresh(part.name[1:], part.integer, taken)
-    return [_name_binders(replace(term, images), frozenset(taken)) for term in closed]
+    return [
+        _name_binders(transform(term, images.get) if images else term, frozenset(taken))
+        for term in closed
+    ]
 
 
 def _is_made_up(variable: Var) -> bool:
@@ -170,7 +173,7 @@ def _name_binders(term: Term, taken: frozenset[str]) -> Any:
     if (body := expectation_body(term)) is not None:
         # The body is named with the random variable in place, as the printers will see it.
         size, random = Var(f"{ENGINE_MARK}size"), Random(term.args[3])
-        inside = replace(_name_binders(body, taken), {random: size})
+        inside = transform(_name_binders(body, taken), {random: size}.get)
         return term.bind([size], [inside], *term.args[1:])
     variables = _choose_variables(term, taken)
     taken |= {variable.name for variable in variables}

@@ -30,7 +30,7 @@ from conserva.terms import (
     Term,
     Var,
     is_integer,
-    replace,
+    transform,
 )
 
 
@@ -163,7 +163,7 @@ def defined_name(term: Named, context: Context) -> Spelling:
     name, shown = next(_candidates(symbol, context))
     arguments = {_parameter(symbol, n): symbol.given[n] for n in shown}
     holes = {value: hole for hole, value in arguments.items() if not isinstance(value, Number)}
-    return Spelling(name, replace(term, holes), arguments)
+    return Spelling(name, transform(term, holes.get), arguments)
 
 
 def _symbol(term: Term) -> _Symbol | None:
@@ -241,4 +241,4 @@ def _abstracted(term: Expr, symbol: _Symbol, name: str, shown: list[int]) -> Spe
     closed = is_models(term) or not (term.free or arguments)
     if not closed or len(variables) < len(arguments):
         return None
-    return Spelling(name, replace(term, variables), arguments)
+    return Spelling(name, transform(term, variables.get), arguments)

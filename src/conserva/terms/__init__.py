@@ -3,7 +3,7 @@
 Start with `base.py`, the tree, and `binders.py`, which makes capture impossible.
 """
 
-from conserva.terms.base import Term, replace, subterms, transform
+from conserva.terms.base import Term, subterms, transform
 from conserva.terms.binders import (
     ENGINE_MARK,
     KERNEL_MARK,
@@ -45,6 +45,7 @@ from conserva.terms.building import (
     log,
     product,
     reals,
+    replace,
     sin,
     sqrt,
     tail,

@@ -7,7 +7,7 @@ substitution cannot capture it.
 
 from __future__ import annotations
 
-from collections.abc import Callable, Hashable, Iterator, Mapping
+from collections.abc import Callable, Hashable, Iterator
 from sys import getrefcount
 from typing import Any, ClassVar, NoReturn, Self, TypeVar
 from zlib import crc32
@@ -169,8 +169,3 @@ def transform(term: T, change: Callable[[Any], Term | None]) -> T:
         return done[part]
 
     return visit(term)
-
-
-def replace(term: T, images: Mapping[Any, Term]) -> T:
-    """Replace whole subterms, all at once."""
-    return transform(term, images.get) if images else term

@@ -2,12 +2,12 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable, Iterable, Sequence
+from collections.abc import Callable, Iterable, Mapping, Sequence
 from fractions import Fraction
 from typing import Any
 
 from conserva.errors import MalformedTerm
-from conserva.terms.base import replace, subterms
+from conserva.terms.base import T, Term, subterms, transform
 from conserva.terms.binders import Stieltjes
 from conserva.terms.expressions import (
     ONE,
@@ -18,6 +18,7 @@ from conserva.terms.expressions import (
     Function,
     Infinity,
     Mul,
+    Named,
     Operand,
     Pow,
     Random,
@@ -30,6 +31,24 @@ from conserva.terms.formulas import FALSE, TRUE, And, ForAll, Formula, Implies, 
 
 # The name of the variable that E binds; it tells a printer to write E[…] and not ∫ … dF.
 RANDOM_NAME = "X"
+
+
+def replace(term: T, images: Mapping[Any, Term]) -> T:
+    """Replace whole subterms, all at once.
+
+    An abbreviation is written out if it comes to mean something else and its arguments do not
+    show why. To rename a variable inside abbreviations, use `substitute`.
+    """
+
+    def image(part: Term) -> Term | None:
+        if part in images or not isinstance(part, Named):
+            return images.get(part)
+        shown = {each for argument in part.arguments for each in subterms(argument)}
+        hidden = (each for each in subterms(part.body) if each in images and each not in shown)
+        is_other = any(images[each].core is not each.core for each in hidden)
+        return transform(part.body, image) if is_other else None
+
+    return transform(term, image) if images else term
 
 
 def reals(names: str) -> tuple[Var, ...]:
@@ -92,7 +111,8 @@ def E(body: Operand) -> Expr:
     name = RANDOM_NAME
     while Var(name) in term.free:
         name += "'"
-    return Stieltjes(replace(term, {randoms[0]: Var(name)}), (Var(name), 0, oo), randoms[0].law)
+    body = transform(term, {randoms[0]: Var(name)}.get)
+    return Stieltjes(body, (Var(name), 0, oo), randoms[0].law)
 
 
 def Eq(lhs: Operand, rhs: Operand) -> Relation:
