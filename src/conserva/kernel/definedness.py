@@ -3,6 +3,7 @@
 from conserva.support.memory import memo
 from conserva.terms import (
     FALSE,
+    Add,
     And,
     Binder,
     Builtin,
@@ -10,6 +11,7 @@ from conserva.terms import (
     Expr,
     Formula,
     Infinity,
+    Mul,
     Ne,
     Number,
     Piecewise,
@@ -21,13 +23,18 @@ from conserva.terms import (
 
 def defined(*terms: Expr) -> list[Formula]:
     """Conditions that together hold exactly when all the terms are defined."""
-    return [condition for term in terms for condition in _conditions(term.core)]
+    conditions: list[Formula] = []
+    for term in terms:
+        conditions += _conditions(term.core)
+    return conditions
 
 
 @memo
 def _conditions(term: Expr) -> tuple[Formula, ...]:
     own: list[Formula] = []
     match term:
+        case Add() | Mul():
+            pass
         case Infinity() | Random():
             return (FALSE,)
         case Binder() | Piecewise():

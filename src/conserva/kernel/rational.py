@@ -9,6 +9,7 @@ from __future__ import annotations
 from collections.abc import Sequence
 from fractions import Fraction
 from math import comb
+from operator import attrgetter
 from typing import Any
 
 from flint import fmpq, fmpq_mpoly_ctx
@@ -22,6 +23,7 @@ MAX_TERMS = 2_000_000
 MAX_DEGREE = 10_000
 MAX_BITS = 1_000_000
 MAX_FACTORED_DEGREE = 500
+_OPERATIONS = (Add, Mul, Number)
 _TOO_LARGE = "the polynomial is too large"
 
 Polynomial = Any  # flint's fmpq_mpoly
@@ -31,7 +33,7 @@ def is_arithmetic(term: Expr) -> bool:
     if isinstance(term, Pow):
         exponent = term.args[1]
         return isinstance(exponent, Number) and type(exponent.label) is int
-    return isinstance(term, (Add, Mul, Number))
+    return isinstance(term, _OPERATIONS)
 
 
 @memo
@@ -65,7 +67,7 @@ class Field:
     def __init__(self, terms: Sequence[Expr]) -> None:
         found = {atom: None for term in terms for atom in _normal_atoms(term)}
         require(len(found) <= MAX_ATOMS, _TOO_LARGE)
-        self.atoms = sorted(found, key=lambda atom: atom.digest)
+        self.atoms = sorted(found, key=attrgetter("digest"))
         self.ring, self._one, generators = _ring(len(found))
         self._known = {atom: (generators[n], self._one) for n, atom in enumerate(self.atoms)}
 
@@ -87,9 +89,13 @@ class Field:
                 require(not top.is_zero(), "division by zero")
                 top, bottom = bottom, top
             return _power(top, abs(exponent)), _power(bottom, abs(exponent))
+        one, multiplies = self._one, isinstance(term, Mul)
         for arg in term.args[1:]:
-            over, under = self.fraction(arg)
-            if isinstance(term, Mul):
+            over, under = self._known.get(arg) or self.fraction(arg)
+            if under is one and bottom is one:
+                top = _times(top, over) if multiplies else top + over
+                continue
+            if multiplies:
                 top, bottom = _times(top, over), _times(bottom, under)
             elif under == bottom:
                 top = top + over
@@ -99,7 +105,8 @@ class Field:
                 top = _times(top, under) + _times(over, _over(bottom, common))
                 bottom = _times(bottom, under)
             if not bottom.is_one():
-                common = top.gcd(bottom) * bottom.leading_coefficient()
+                common, leading = top.gcd(bottom), bottom.leading_coefficient()
+                common = common if leading == 1 else common * leading
                 top, bottom = _over(top, common), _over(bottom, common)
         return top, bottom
 
@@ -108,8 +115,9 @@ class Field:
         monomials = []
         for exponents, coefficient in polynomial.terms():
             powers = [power(self.atoms[n], int(e)) for n, e in enumerate(exponents) if e]
-            factor = number(coefficient)
-            monomials.append(product(powers if factor is ONE else [factor, *powers]))
+            monomials.append(
+                product(powers if coefficient == 1 else [number(coefficient), *powers])
+            )
         return total(monomials)
 
     def factors(self, polynomial: Polynomial) -> tuple[Any, list[tuple[Expr, int]]]:
@@ -137,8 +145,8 @@ def _times(left: Polynomial, right: Polynomial) -> Polynomial:
         return right if left.is_one() else left
     require(len(left) * len(right) <= MAX_TERMS, _TOO_LARGE)
     result = left * right
-    require(result.total_degree() <= MAX_DEGREE, _TOO_LARGE)
-    require(result.leading_coefficient().height_bits() <= MAX_BITS, _TOO_LARGE)
+    bits = result.leading_coefficient().height_bits()
+    require(result.total_degree() <= MAX_DEGREE and bits <= MAX_BITS, _TOO_LARGE)
     return result
 
 

@@ -155,7 +155,8 @@ def _parameter_kinds(name: str) -> tuple[Any, ...]:
 
 def unfold(name: str, arguments: tuple[Any, ...]) -> tuple[tuple[Formula, ...], Any]:
     """The premises that a rule asks for with these arguments, and what it then concludes."""
-    require(type(arguments) is tuple and list not in map(type, arguments), "expected a tuple")
+    if type(arguments) is not tuple or list in map(type, arguments):
+        raise Refused("expected a tuple")
     return _unfold(name, *arguments)
 
 
@@ -163,7 +164,8 @@ def unfold(name: str, arguments: tuple[Any, ...]) -> tuple[tuple[Formula, ...], 
 @exclusive
 def _unfold(name: str, *arguments: Any) -> tuple[tuple[Formula, ...], Any]:
     kinds = _parameter_kinds(name)
-    require(len(arguments) == len(kinds), f"{name} takes {len(kinds)} arguments")
+    if len(arguments) != len(kinds):
+        raise Refused(f"{name} takes {len(kinds)} arguments")
     try:
         premises, conclusion = RULES[name](*map(_admit, arguments, kinds))
     except MalformedTerm as error:
@@ -177,6 +179,7 @@ def infer(name: str, arguments: tuple[Any, ...], premises: Sequence[Theorem]) ->
     wanted, conclusion = unfold(name, arguments)
     given = tuple(premises)
     require(len(given) == len(wanted), "a premise is missing, or one too many is given")
-    for theorem, premise in zip(given, wanted, strict=True):
-        require(type(theorem) is Theorem and theorem.conclusion is premise, "a premise is unproved")
+    for position, theorem in enumerate(given):
+        if type(theorem) is not Theorem or theorem.conclusion is not wanted[position]:
+            raise Refused("a premise is unproved")
     return _conclude(conclusion, name, arguments, given)

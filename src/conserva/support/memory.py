@@ -9,8 +9,8 @@ from __future__ import annotations
 import gc
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
-from functools import lru_cache, partial
-from typing import Any, TypeVar, overload
+from functools import cached_property, lru_cache, partial
+from typing import TYPE_CHECKING, Any, TypeVar, overload
 
 F = TypeVar("F", bound=Callable[..., Any])
 
@@ -33,6 +33,20 @@ def memo(function: Any = None, /, *, most: int | None = None, typed: bool = Fals
     remembering = lru_cache(most, typed)(function)
     _memos.append(remembering)
     return remembering
+
+
+if TYPE_CHECKING:
+    lazy = cached_property
+else:
+
+    class lazy(cached_property):
+        """A `cached_property` without the lock that makes it slow in Python 3.11."""
+
+        def __get__(self, instance: Any, owner: type | None = None) -> Any:
+            if instance is None:
+                return self
+            value = instance.__dict__[self.attrname] = self.func(instance)
+            return value
 
 
 def sweeper(function: Callable[[], None]) -> Callable[[], None]:

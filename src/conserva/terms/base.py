@@ -46,9 +46,9 @@ class Term:
             term = _interned.get(key)
             if term is None:
                 term = object.__new__(cls)
-                fill(term, "label", label)
-                fill(term, "args", args)
-                fill(term, "_core", None)
+                _set_label(term, label)
+                _set_args(term, args)
+                _set_core(term, None)
                 if type(args) is not tuple or not term._well_formed():
                     raise MalformedTerm(f"{cls.__name__} cannot be built from these parts")
                 term._summarize()
@@ -69,13 +69,13 @@ class Term:
         digests = [_digest(type(self).__name__, self.label)]
         for position, arg in enumerate(self.args):
             if not arg.free <= free:
-                free = free | arg.free if free else arg.free
-            if arg.loose:
+                free = arg.free if free <= arg.free else free | arg.free
+            if arg.loose > loose:
                 loose = max(loose, arg.loose - (self.binds if position < self.scoped else 0))
             digests.append(arg.digest)
-        fill(self, "free", free)
-        fill(self, "loose", loose)
-        fill(self, "digest", hash(tuple(digests)))
+        _set_free(self, free)
+        _set_loose(self, loose)
+        _set_digest(self, hash(tuple(digests)))
 
     @property
     def binds(self) -> int:
@@ -90,11 +90,14 @@ class Term:
             return self
         if core is None:
             core = self._strip()
-            fill(self, "_core", _ITSELF if core is self else core)
+            _set_core(self, _ITSELF if core is self else core)
         return core
 
     def _strip(self) -> Term:
-        return self.with_args(tuple([arg.core for arg in self.args]))
+        for arg in self.args:
+            if arg._core is not _ITSELF:
+                return self.with_args(tuple([arg.core for arg in self.args]))
+        return self
 
     def with_args(self, args: tuple[Term, ...]) -> Self:
         return self if args == self.args else self.make(self.label, args)
@@ -110,6 +113,11 @@ class Term:
 
 
 T = TypeVar("T", bound=Term)
+
+# Quicker than `fill`, where every term passes.
+_set_core, _set_args, _set_digest, _set_free, _set_label, _set_loose = (
+    vars(Term)[slot].__set__ for slot in Term.__slots__
+)
 
 
 @sweeper
@@ -153,7 +161,7 @@ def subterms(term: Term) -> Iterator[Term]:
         if part not in seen:
             seen.add(part)
             yield part
-            pending.extend(reversed(part.args))
+            pending += part.args[::-1]
 
 
 def transform(term: T, change: Callable[[Any], Term | None]) -> T:

@@ -113,8 +113,11 @@ def _open(term: Term, values: tuple[Expr, ...], depth: int) -> Term:
 
 
 def _descend(visit: Any, term: Term, data: tuple[Expr, ...], depth: int) -> Term:
-    inner, scoped = depth + term.binds, term.scoped
-    args = [visit(arg, data, inner if n < scoped else depth) for n, arg in enumerate(term.args)]
+    if scoped := term.scoped:
+        inner = depth + term.binds
+        args = [visit(arg, data, inner if n < scoped else depth) for n, arg in enumerate(term.args)]
+    else:
+        args = [visit(arg, data, depth) for arg in term.args]
     return term.make(term.label, tuple(args))
 
 

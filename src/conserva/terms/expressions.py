@@ -4,7 +4,6 @@ from __future__ import annotations
 
 from dataclasses import dataclass
 from fractions import Fraction
-from itertools import repeat
 from typing import TYPE_CHECKING, Any, NamedTuple, TypeAlias
 
 from conserva.errors import MalformedTerm
@@ -23,7 +22,10 @@ class Expr(Term):
     __slots__ = ()
 
     def _well_formed(self) -> bool:
-        return self._has_shape() and all(map(isinstance, self.args, repeat(Expr)))
+        for arg in self.args:
+            if not isinstance(arg, Expr):
+                return False
+        return self._has_shape()
 
     def _has_shape(self) -> bool:
         return False
@@ -97,7 +99,7 @@ def as_expr(value: Any) -> Expr:
 def as_exprs(values: tuple[Any, ...]) -> tuple[Expr, ...]:
     for value in values:
         if not isinstance(value, Expr):
-            return tuple(map(as_expr, values))
+            return tuple([each if isinstance(each, Expr) else as_expr(each) for each in values])
     return values
 
 

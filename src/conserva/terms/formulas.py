@@ -9,7 +9,7 @@ from typing import Any
 from conserva.errors import MalformedTerm
 from conserva.terms.base import Term
 from conserva.terms.binders import Binder
-from conserva.terms.expressions import Expr, Operand, Signature, Var, as_expr, as_exprs, takes
+from conserva.terms.expressions import Expr, Operand, Signature, Var, as_expr, takes
 
 REVERSED = {"=": "=", "!=": "!=", "<": ">", "<=": ">=", ">": "<", ">=": "<="}
 NEGATED = {"=": "!=", "!=": "=", "<": ">=", "<=": ">", ">": "<=", ">=": "<"}
@@ -34,7 +34,8 @@ class Relation(Formula):
     __match_args__ = ("lhs", "op", "rhs")
 
     def __new__(cls, lhs: Operand, op: str, rhs: Operand) -> Relation:
-        return cls.make(op, as_exprs((lhs, rhs)))
+        left = lhs if isinstance(lhs, Expr) else as_expr(lhs)
+        return cls.make(op, (left, rhs if isinstance(rhs, Expr) else as_expr(rhs)))
 
     @property
     def op(self) -> str:
@@ -49,7 +50,9 @@ class Relation(Formula):
         return self.args[1]
 
     def _well_formed(self) -> bool:
-        return self.label in REVERSED and self._made_of(Expr, Expr)
+        args = self.args
+        sides = len(args) == 2 and isinstance(args[0], Expr) and isinstance(args[1], Expr)
+        return sides and self.label in REVERSED
 
     def _strip(self) -> Term:
         if self.label in (">", ">="):

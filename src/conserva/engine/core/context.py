@@ -8,7 +8,6 @@ proves that rule's premises.
 from __future__ import annotations
 
 from collections.abc import Callable, Hashable, Iterable
-from functools import cached_property
 from itertools import filterfalse
 from typing import Any, TypeVar
 
@@ -29,7 +28,7 @@ from conserva.engine.core.search import (
 from conserva.errors import Refused
 from conserva.kernel import Rule, Theorem, assume, infer, rules, unfold
 from conserva.kernel.rational import normal
-from conserva.support.memory import memo
+from conserva.support.memory import lazy, memo
 from conserva.support.turns import in_turn
 from conserva.terms import (
     ENGINE_MARK,
@@ -65,6 +64,7 @@ T = TypeVar("T")
 
 # An answer, the open question that it ran into, and the open normal form that it needed.
 _Answer = tuple[Any, Frame | None, Frame | None]
+_PENDING = object()  # the answer to a question that is still being worked on
 _UNASKED: _Answer = (object(), None, None)
 
 
@@ -144,7 +144,7 @@ class Context:
             ctx = ctx.parent
         return ctx
 
-    @cached_property
+    @lazy
     def _bears_on_signs(self) -> bool:
         if self.parent is None or self.assumed != self.parent.assumed:
             return True
@@ -161,9 +161,12 @@ class Context:
         return self._selections[test]
 
     def remember(self, theorem: Theorem) -> Theorem:
-        alike = self.search.theorems.setdefault(theorem.conclusion, [])
+        alike = self.search.theorems.get(theorem.conclusion)
+        if alike is None:
+            self.search.theorems[theorem.conclusion] = [theorem]
+            return theorem
         for other in alike:
-            if other.hypotheses <= theorem.hypotheses:
+            if other is theorem or other.hypotheses <= theorem.hypotheses:
                 return theorem
         alike.append(theorem)
         return theorem
@@ -192,6 +195,8 @@ class Context:
             search.block(blocker)
         if needs:
             search.block(needs, circular=True)
+        if answer is _PENDING:
+            raise Unproved(subject)
         if isinstance(answer, Unproved):
             raise Unproved(answer.goal, answer.reason)
         return answer
@@ -209,7 +214,7 @@ class Context:
         frame.allowance = search.stack[-1].allowance if search.stack else None
         if key[0] == "check" and frame.allowance is None:
             frame.allowance, frame.floor = frame, search.budget - SIDE_CONDITION_BUDGET
-        self._answers[key] = (Unproved(key[1]), frame, frame if key[0] == "normalize" else None)
+        self._answers[key] = (_PENDING, frame, frame if key[0] == "normalize" else None)
         search.stack.append(frame)
         try:
             answer = work()
@@ -221,8 +226,8 @@ class Context:
             search.stack.pop()
             frame.open = False
         blocker = _blocker(key[0], answer, frame)
-        self._answers[key] = (answer, blocker, frame.needs if blocker else None)
-        return self._answers[key]
+        outcome = self._answers[key] = (answer, blocker, frame.needs if blocker else None)
+        return outcome
 
     def settled(self, kind: str, subject: Any) -> Any:
         """An answer that `once` has already reached for good, or None."""
@@ -247,7 +252,7 @@ class Context:
 
     def by(self, rule: Rule, *arguments: Any) -> Theorem:
         """Apply a kernel rule, proving its premises."""
-        arguments = tuple(map(_stripped, arguments))
+        arguments = _stripped(arguments)
         earlier = self.search.steps.get((rule, arguments))
         if earlier and earlier.hypotheses <= self.assumed:
             return earlier
@@ -318,6 +323,6 @@ def _blocker(kind: str, answer: Any, frame: Frame) -> Frame | None:
 
 
 def _stripped(argument: Any) -> Any:
-    if isinstance(argument, Term):
-        return argument.core
-    return tuple(map(_stripped, argument)) if isinstance(argument, (tuple, list)) else argument
+    if not isinstance(argument, (tuple, list)):
+        return argument
+    return tuple([each.core if isinstance(each, Term) else _stripped(each) for each in argument])

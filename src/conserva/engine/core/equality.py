@@ -111,9 +111,13 @@ def look_up(ctx: Context, goal: Formula) -> Theorem | None:
     goal = goal.core
     if theorem := ctx.recall(goal):
         return theorem
+    label, used = goal.label, heads(goal)
     for known in reversed(known_of_kind(ctx, type(goal))):
-        if known.statement.label == goal.label and known.heads <= heads(goal):
-            binding = known.matching(known.statement, goal)
+        statement = known.statement
+        if statement is goal or (
+            known.variables and statement.label == label and known.heads <= used
+        ):
+            binding = known.matching(statement, goal)
             if binding is not None and (theorem := attempt(known.derive, ctx, binding)):
                 return theorem
     return None

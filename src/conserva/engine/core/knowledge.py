@@ -4,13 +4,13 @@ from __future__ import annotations
 
 from collections.abc import Callable, Iterator
 from dataclasses import dataclass, field
-from functools import cached_property
 from itertools import count
 from typing import TYPE_CHECKING, Any
 
 from conserva.engine.core.matching import Binding, has_binder, heads, match
 from conserva.kernel import Theorem, rules, unfold
 from conserva.kernel.definedness import defined
+from conserva.support.memory import lazy
 from conserva.terms import (
     And,
     Builtin,
@@ -51,16 +51,16 @@ class Known:
     incidental: bool = False
     serial: int = field(default_factory=count().__next__)  # later knowledge has a higher one
 
-    @cached_property
+    @lazy
     def heads(self) -> frozenset[Any]:
         return heads(self.statement) - set(self.variables)
 
-    @cached_property
+    @lazy
     def is_heavy(self) -> bool:
         """Whether it has sums, integrals or limits, and so takes work to put in normal form."""
         return has_binder(self.statement)
 
-    @cached_property
+    @lazy
     def is_definition(self) -> bool:
         """Whether it gives the value of an unknown, and so can be used to replace it."""
         if not (isinstance(self.statement, Relation) and self.statement.op == "="):
@@ -75,7 +75,7 @@ class Known:
         parts = list(subterms(rhs))[1:]
         return lhs.free >= set(self.variables) and not any(self._recurs(lhs, p) for p in parts)
 
-    @cached_property
+    @lazy
     def rewrites(self) -> frozenset[Any]:
         """The variables and functions that this may take out of a normal form."""
         if isinstance(self.statement, HasDensity):
@@ -86,7 +86,7 @@ class Known:
         lhs = self.statement.lhs
         return frozenset({lhs if isinstance(lhs, Var) else lhs.label})
 
-    @cached_property
+    @lazy
     def is_inequality(self) -> bool:
         stated = not self.incidental or not self.is_heavy
         return isinstance(self.statement, Relation) and self.statement.op in ("<", "<=") and stated

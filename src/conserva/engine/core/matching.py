@@ -54,10 +54,13 @@ def _fits(variable: Var, value: Expr) -> bool:
 @memo
 def heads(term: Term) -> frozenset[Hashable]:
     """The free variables of a term, and the functions that it applies."""
-    own = {term} if isinstance(term, Var) else set()
-    if isinstance(term, Call | Builtin):
-        own = {term.label}
-    return frozenset(own).union(*map(heads, term.args))
+    if isinstance(term, Var):
+        return term.free
+    found = frozenset([term.label] if isinstance(term, (Call, Builtin)) else ())
+    for inner in map(heads, term.args):
+        if not inner <= found:
+            found = inner if found <= inner else found | inner  # shared, where it can be
+    return found
 
 
 @memo

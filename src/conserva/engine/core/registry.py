@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from collections import defaultdict
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from typing import TYPE_CHECKING, Any, TypeVar
 
 from conserva.engine.core.search import Unproved
@@ -22,18 +22,21 @@ class Registry:
 
     def __init__(self) -> None:
         self._tactics: dict[type, list[tuple[int, Tactic]]] = defaultdict(list)
+        self._in_order: dict[type, tuple[Tactic, ...]] = {}
 
     def __call__(self, *kinds: type, rank: int = 50) -> Callable[[T], T]:
         def register(tactic: Any) -> Any:
             for kind in kinds:
                 self._tactics[kind].append((rank, tactic))
                 self._tactics[kind].sort(key=lambda entry: (entry[0], entry[1].__name__))
+                self._in_order[kind] = tuple(each for _, each in self._tactics[kind])
             return tactic
 
         return register
 
-    def of(self, ctx: Context, term: Term) -> list[Tactic]:
-        return [t for _, t in self._tactics[type(term)] if t.__name__ not in ctx.search.without]
+    def of(self, ctx: Context, term: Term) -> Sequence[Tactic]:
+        tactics, without = self._in_order.get(type(term), ()), ctx.search.without
+        return [each for each in tactics if each.__name__ not in without] if without else tactics
 
     def ranked_from(self, lowest: int) -> frozenset[str]:
         """The names of the tactics of this rank or a later one."""

@@ -24,7 +24,7 @@ class Unproved(ConservaError):
     """The search found no proof. `goal` is the innermost statement that it was stuck on."""
 
     def __init__(self, goal: Term, reason: str = "") -> None:
-        super().__init__(goal, reason)
+        self.args = goal, reason
         self.goal, self.reason = goal, reason
 
     def __str__(self) -> str:
@@ -35,7 +35,7 @@ class OutOfBudget(ConservaError):
     """The search used all the steps that it was allowed. A count, so that verdicts repeat."""
 
 
-@dataclass
+@dataclass(slots=True)
 class Frame:
     """A question that is being worked on, and the outermost open one that it has run into."""
 

@@ -1,7 +1,6 @@
 """Identities and inequalities between rational functions of atoms, and between numbers."""
 
 from collections.abc import Iterator
-from functools import cache
 from typing import Any
 
 from flint import arb, ctx, fmpq
@@ -59,16 +58,18 @@ def rule_of_signs(goal: Relation, gap: Expr, known: tuple[Relation, ...]) -> Inf
         table[rise] = table.get(rise, ANY) & SIGNS[fact.op]
         table[fall] = table.get(fall, ANY) & {-sign for sign in SIGNS[fact.op]}
 
-    @cache
-    def signs(term: Expr) -> Signs:
-        stated = table.get(normal(term), ANY)
-        if len(stated) <= 1:
-            return stated
-        parts = [signs(arg) for arg in term.args] if is_arithmetic(term) else []
-        return signs_from_parts(term, parts) & stated
-
-    require(signs(gap) <= SIGNS[goal.op], "the sign does not follow")
+    require(_signs(gap, table, {}) <= SIGNS[goal.op], "the sign does not follow")
     return [*known, *defined(goal.lhs, goal.rhs, gap)], goal
+
+
+def _signs(term: Expr, table: dict[Expr, Signs], found: dict[Expr, Signs]) -> Signs:
+    if term not in found:
+        signs = table.get(normal(term), ANY)
+        if len(signs) > 1:
+            parts = [_signs(arg, table, found) for arg in term.args] if is_arithmetic(term) else []
+            signs = signs_from_parts(term, parts) & signs
+        found[term] = signs
+    return found[term]
 
 
 def signs_from_parts(term: Expr, parts: list[Signs]) -> Signs:

@@ -89,17 +89,18 @@ def congruence(old: Formula, new: Formula, equations: tuple[Relation, ...]) -> I
     """P(a), a = b ⊢ P(b), at any of the places where a stands, and in either direction."""
     require(all(equation.op == "=" for equation in equations), "congruence takes equations")
     agreed = {pair for equation in equations for pair in (equation.args, equation.args[::-1])}
-
-    def compare(before: Term, after: Term) -> None:
-        if before is not after and (before, after) not in agreed:
-            alike = type(before) is type(after) and before.label == after.label
-            require(alike and len(before.args) == len(after.args), "the equations do not fit")
-            for pair in zip(before.args, after.args, strict=True):
-                compare(*pair)
-            agreed.add((before, after))
-
-    compare(old, new)
+    _compare(old, new, agreed)
     return [old, *equations], new
+
+
+def _compare(before: Term, after: Term, agreed: set[tuple[Term, ...]]) -> None:
+    if before is not after and (before, after) not in agreed:
+        alike = type(before) is type(after) and before.label == after.label
+        require(alike and len(before.args) == len(after.args), "the equations do not fit")
+        for position, part in enumerate(before.args):
+            if part is not after.args[position]:
+                _compare(part, after.args[position], agreed)
+        agreed.add((before, after))
 
 
 @rule

@@ -41,11 +41,11 @@ class Sign:
 
     @property
     def op(self) -> str:
-        return self.theorem.conclusion.op
+        return self.theorem.conclusion.label
 
     @property
     def gap(self) -> Expr:
-        return self.theorem.conclusion.rhs
+        return self.theorem.conclusion.args[1]
 
 
 def gap_of(relation: Relation) -> Expr:

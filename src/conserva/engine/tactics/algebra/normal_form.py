@@ -89,7 +89,9 @@ def _simplify(ctx: Context, term: Expr) -> Theorem:
 
 def _with_normal_arguments(ctx: Context, term: Expr) -> Theorem | None:
     """Normalize the arguments that are under no binder, and go on from there if any changed."""
-    outer = [arg for arg in term.args[term.scoped :] if not isinstance(arg, Infinity | Number)]
+    outer = [arg for arg in term.args[term.scoped :] if not isinstance(arg, (Infinity, Number))]
+    if not outer:
+        return None
     equations = [ctx.normalize(arg) for arg in outer]
     images = {e.conclusion.lhs: e.conclusion.rhs for e in equations}
     if isinstance(term, Sum | Product):

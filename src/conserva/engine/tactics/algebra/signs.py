@@ -51,8 +51,14 @@ def _times(left: Signs, right: Signs, exponent: int = 1) -> Signs:
     return frozenset(a * b for a in left for b in powers)
 
 
+@memo
+def _quotient(monomial: Monomial, divisor: Monomial) -> Monomial | None:
+    quotient = multiply(monomial, divisor, -1)
+    return None if any(exponent < 0 for _, exponent in quotient) else quotient
+
+
 def _sign_of_number(value: Rational) -> Signs:
-    return frozenset({(value.numerator > 0) - (value.numerator < 0)})
+    return POSITIVE if value.numerator > 0 else NEGATIVE if value else SIGNS["="]
 
 
 def sign_theorem(ctx: Context, polynomial: Expr) -> Theorem | None:
@@ -171,9 +177,10 @@ class _Cancellation:
                 if as_fraction(fact.gap)[1] or fact.op == "!=":
                     continue
                 for monomial, coefficient in terms_of(fact.gap).items():
-                    scale, ratio = multiply(pivot, monomial, -1), Fraction(value) / coefficient
-                    if not monomial or any(exponent < 0 for _, exponent in scale):
+                    if not monomial or (scale := _quotient(pivot, monomial)) is None:
                         continue
+                    whole, left = divmod(value, coefficient)
+                    ratio = Fraction(value, coefficient) if left else whole
                     if fact.op == "=" or self._signs(scale, ratio) <= NON_NEGATIVE:
                         found[fact.gap, fact.op, scale] = (fact, scale, ratio)
         # The more of the pivot that a fact covers, the likelier it is the one that is meant.
