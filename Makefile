@@ -5,8 +5,10 @@ BIN := .venv/bin
 LOWEST := .venv-lowest
 PYTEST := -m pytest --quiet --numprocesses auto --maxprocesses 8 --dist worksteal $(TESTS)
 # An editable install is not compiled, and some environments keep Python from caching that.
+# Proving the library stores its proofs beside the bytecode; a failure is for the tests to report.
 COMPILE := $(BIN)/python -m compileall -q src derivations && \
-	$(BIN)/python -c "from conserva.syntax.tables import compile_all; compile_all()"
+	$(BIN)/python -c "from conserva.syntax.tables import compile_all; compile_all()" && \
+	{ PYTHONDONTWRITEBYTECODE= $(BIN)/conserva prove > /dev/null || true; }
 
 .PHONY: report test test-lowest lint hunt benchmark clean
 

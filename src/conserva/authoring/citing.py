@@ -5,12 +5,13 @@ from __future__ import annotations
 from collections import Counter
 from collections.abc import Mapping, Sequence
 
+from conserva.authoring import stored
 from conserva.authoring.derivation import Derivation
 from conserva.engine.core.context import Context
 from conserva.errors import ConservaError
 from conserva.kernel import Theorem, cite, generalize, rules
-from conserva.queueing.facts import fact_named
-from conserva.records import Fact, Hypothesis, parameters
+from conserva.queueing.facts import is_librarys
+from conserva.records import Fact, Hypothesis, Result, parameters
 from conserva.records.results import USERS_PREFIX
 from conserva.support.memory import memo
 from conserva.terms import And, Formula, Operand, Var, as_expr, is_integer
@@ -28,10 +29,17 @@ def general_statements(law: Fact | Derivation) -> list[tuple[Theorem, list[Var]]
             (cite(law.id, clause.formula), _parameters(clause.hypotheses, clause.statement))
             for clause in law.clauses
         ]
+    if law.is_librarys and (lemma := stored.recall(law.id)):
+        return [lemma]
     result = law.result
-    if result.verdict != "proved" or result.theorem is None or result.statement is None:
+    if result.verdict != "proved":
         raise NotEstablished(f"it cites {law.id}, which is {result.verdict}")
-    return [(result.theorem, _parameters(result.hypotheses, result.statement))]
+    return [as_lemma(result)]
+
+
+def as_lemma(result: Result) -> stored.Lemma:
+    assert result.theorem is not None and result.statement is not None
+    return stored.Lemma(result.theorem, _parameters(result.hypotheses, result.statement))
 
 
 def require_honest_names(theorem: Theorem) -> None:
@@ -40,17 +48,11 @@ def require_honest_names(theorem: Theorem) -> None:
     for name, formula in theorem.facts:
         if own[name] > 1:
             raise ConservaError(f"two different facts have the id {name}")
-        if not own[name] and not _is_librarys(name, formula):
+        if not own[name] and not is_librarys(name, formula):
             raise ConservaError(
                 f"the library has no such fact as this {name}; "
                 "make one of your own with fact(id, title, statement)"
             )
-
-
-@memo
-def _is_librarys(name: str, formula: Formula) -> bool:
-    fact = fact_named(name)
-    return fact is not None and any(each.formula.core is formula for each in fact.clauses)
 
 
 def _parameters(hypotheses: Sequence[Hypothesis], statement: Formula) -> list[Var]:

@@ -11,6 +11,7 @@ from typing import TYPE_CHECKING
 
 from conserva.errors import ConservaError
 from conserva.records import Citation, Reference, Result
+from conserva.support.locations import PAPERS_PACKAGE
 from conserva.support.turns import exclusive
 from conserva.terms import Formula
 
@@ -46,6 +47,10 @@ class Derivation:
         return derivation
 
     @property
+    def is_librarys(self) -> bool:
+        return self.argument.__module__.startswith(f"{PAPERS_PACKAGE}.")
+
+    @property
     def remark(self) -> str:
         return " ".join((inspect.getdoc(self.argument) or "").split())
 
@@ -56,9 +61,9 @@ class Derivation:
 
     @cached_property
     def _result(self) -> Result:
-        from conserva.authoring.running import run
+        from conserva.authoring.running import run_and_keep
 
-        return run(self)
+        return run_and_keep(self)
 
 
 def result(

@@ -6,7 +6,8 @@ import re
 import traceback
 from dataclasses import replace
 
-from conserva.authoring.citing import NotEstablished, require_honest_names
+from conserva.authoring import stored
+from conserva.authoring.citing import NotEstablished, as_lemma, require_honest_names
 from conserva.authoring.derivation import Derivation
 from conserva.authoring.proof import Proof, as_formula
 from conserva.engine.core.search import OutOfBudget, Unproved
@@ -23,6 +24,13 @@ _MENDS = {
     ),
     r"operand type\(s\) for \^": "a power is written a**2",
 }
+
+
+def run_and_keep(derivation: Derivation) -> Result:
+    result = run(derivation)
+    if derivation.is_librarys and result.verdict == "proved":
+        stored.keep(result.id, as_lemma(result))
+    return result
 
 
 def run(derivation: Derivation, proof: Proof | None = None) -> Result:

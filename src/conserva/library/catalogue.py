@@ -13,10 +13,8 @@ from conserva.authoring.derivation import Derivation, Paper
 from conserva.errors import InputError
 from conserva.queueing import facts
 from conserva.records import Fact
-from conserva.support.locations import DERIVATIONS
+from conserva.support.locations import DERIVATIONS, PAPERS_PACKAGE
 from conserva.support.memory import memo
-
-_PACKAGE = "conserva_derivations"
 
 
 def paper_keys() -> list[str]:
@@ -26,10 +24,10 @@ def paper_keys() -> list[str]:
 @memo
 def paper(key: str) -> Paper:
     """A paper of the library. Importing it proves nothing."""
-    if _PACKAGE not in sys.modules:
-        package = sys.modules[_PACKAGE] = ModuleType(_PACKAGE)
+    if PAPERS_PACKAGE not in sys.modules:
+        package = sys.modules[PAPERS_PACKAGE] = ModuleType(PAPERS_PACKAGE)
         package.__path__ = [str(DERIVATIONS)]
-    return importlib.import_module(f"{_PACKAGE}.{key}").PAPER
+    return importlib.import_module(f"{PAPERS_PACKAGE}.{key}").PAPER
 
 
 def papers() -> list[Paper]:

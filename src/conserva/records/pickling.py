@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Sequence
+from collections.abc import Callable, Iterable, Sequence
 from dataclasses import fields
 from typing import Any, TypeAlias
 
@@ -16,28 +16,39 @@ Step: TypeAlias = tuple[str, tuple[Any, ...], list[int]]  # a rule, its argument
 
 def taken_apart(result: Result) -> tuple[Any, ...]:
     values = {each.name: getattr(result, each.name) for each in fields(result)}
-    return _restored, (_steps(values.pop("theorem")), values)
+    theorem = values.pop("theorem")
+    return _restored, (as_steps(theorem) if theorem else [], values)
 
 
 @exclusive
 def _restored(steps: Sequence[Step], values: dict[str, Any]) -> Result:
+    return Result(theorem=replayed(steps) if steps else None, **values)
+
+
+def replayed(steps: Iterable[Step], cited: Callable[[str], Theorem] | None = None) -> Theorem:
+    """The last step's theorem. `cited` gives those that stand by their label alone."""
     theorems: list[Theorem] = []
     for rule, arguments, positions in steps:
         premises = [theorems[position] for position in positions]
-        if rule in STRUCTURAL:
-            theorems.append(STRUCTURAL[rule](*arguments, *premises))
-        else:
+        if rule not in STRUCTURAL:
             theorems.append(infer(rule, arguments, premises))
-    return Result(theorem=theorems[-1] if theorems else None, **values)
-
-
-def _steps(root: Theorem | None) -> list[Step]:
-    """Each step after its premises. Proofs are too deep to recurse."""
-    positions: dict[Theorem, int] = {}
-    pending = [] if root is None else [root]
-    while pending:
-        if missing := [premise for premise in pending[-1].premises if premise not in positions]:
-            pending += missing
+        elif cited and rule == "label" and not premises:
+            theorems.append(cited(*arguments))
         else:
-            positions.setdefault(pending.pop(), len(positions))
-    return [(t.rule, t.arguments, [positions[p] for p in t.premises]) for t in positions]
+            theorems.append(STRUCTURAL[rule](*arguments, *premises))
+    return theorems[-1]
+
+
+def as_steps(root: Theorem, is_cited: Callable[[Theorem], bool] = lambda _: False) -> list[Step]:
+    """Each step after its premises; a cited one has none. Proofs are too deep to recurse."""
+    positions: dict[Theorem, int] = {}
+    steps: list[Step] = []
+    pending = [root]
+    while pending:
+        premises = () if is_cited(pending[-1]) else pending[-1].premises
+        if missing := [premise for premise in premises if premise not in positions]:
+            pending += missing
+        elif (step := pending.pop()) not in positions:
+            positions[step] = len(steps)
+            steps.append((step.rule, step.arguments, [positions[each] for each in premises]))
+    return steps

@@ -7,3 +7,4 @@ _ROOT = _PACKAGE / "_data" if (_PACKAGE / "_data").is_dir() else _PACKAGE.parent
 
 DERIVATIONS = _ROOT / "derivations"
 TEMPLATES = _ROOT / "templates"
+PAPERS_PACKAGE = "conserva_derivations"  # the name under which DERIVATIONS is imported

@@ -9,6 +9,8 @@ from importlib import import_module
 from typing import TYPE_CHECKING, Any
 
 from conserva.records import Fact
+from conserva.support.memory import memo
+from conserva.terms import Formula
 
 _SUBJECTS = (
     "conservation",
@@ -49,3 +51,10 @@ def __getattr__(name: str) -> Any:
     if name in _SUBJECTS:
         return import_module(f"{__name__}.{name}")
     raise AttributeError(f"module {__name__!r} has no attribute {name!r}")
+
+
+@memo
+def is_librarys(name: str, formula: Formula) -> bool:
+    """Whether the library's fact of that id has the formula as one of its clauses."""
+    fact = fact_named(name)
+    return fact is not None and any(each.formula.core is formula for each in fact.clauses)
