@@ -16,7 +16,7 @@ def test_every_rule_is_listed():
 
 
 def test_every_kind_of_term_is_described_and_the_example_holds():
-    page = (DOCS / "certificates.md").read_text(encoding="utf-8")
+    page = (DOCS / "architecture.md").read_text(encoding="utf-8")
     assert [kind for kind in KINDS if f"`{kind}`" not in page] == []
     [(_, theorem)] = replay(re.search(r"```json\n(.*?)```", page, re.DOTALL)[1])
     assert repr(theorem.conclusion) == "a = a"

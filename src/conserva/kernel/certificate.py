@@ -1,4 +1,4 @@
-"""Writing proofs down as data. docs/certificates.md describes the format."""
+"""Writing proofs down as data. docs/architecture.md describes the format."""
 
 from __future__ import annotations
 
