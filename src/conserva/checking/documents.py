@@ -13,7 +13,7 @@ from conserva.checking.claims import settle_claim
 from conserva.errors import InputError
 from conserva.kernel.definedness import defined
 from conserva.records import Result
-from conserva.records.problems import Place, Problem
+from conserva.records.problems import Link, Place, Problem
 from conserva.refuting.consistency import can_be_met, is_disproved, with_tail_conditions
 from conserva.refuting.display import say
 from conserva.support.clock import OutOfTime, within
@@ -82,7 +82,18 @@ def settle(problem: Problem, timeout: float | None, narrate: bool) -> Result:
     """Raises InputError for contradictory hypotheses. Any other trouble is `unknown`."""
     if problem.kind == "unread":
         return unsettled(problem)
+    if problem.link is not None:
+        from conserva.checking.links import placed
+
+        return placed(problem, settle_link(problem.link, timeout, narrate))
     return guarded(unsettled(problem), timeout, lambda: _settle(problem, narrate))
+
+
+def settle_link(link: Link, timeout: float | None, narrate: bool) -> Result:
+    """Its result, wherever it stands."""
+    from conserva.checking.links import Trial, undecided
+
+    return guarded(undecided(link), timeout, lambda: Trial(link).result(narrate))
 
 
 def guarded(result: Result, timeout: float | None, work: Callable[[], Result]) -> Result:
@@ -103,10 +114,6 @@ def guarded(result: Result, timeout: float | None, work: Callable[[], Result]) -
 
 
 def _settle(problem: Problem, narrate: bool) -> Result:
-    if problem.link is not None:
-        from conserva.checking.links import settle_link
-
-        return settle_link(unsettled(problem), problem.link, narrate)
     result = replace(unsettled(problem), hypotheses=with_tail_conditions(problem.hypotheses))
     possible = can_be_met(result.hypotheses, result.lemmas)
     if possible is False:

@@ -9,26 +9,40 @@ from itertools import islice
 from typing import NamedTuple
 
 from conserva.checking.proving import Attempt
-from conserva.errors import MalformedTerm
+from conserva.kernel import label
 from conserva.kernel.definedness import defined
 from conserva.kernel.rational import difference
+from conserva.meaning.refereeing.conventions import customary
 from conserva.meaning.refereeing.quantities import kinds, quantities
-from conserva.meaning.systems.refusals import Doubt
+from conserva.meaning.refereeing.written import REFUSALS
 from conserva.records import Hypothesis, Result
-from conserva.records.problems import Link, Reading, Readings
+from conserva.records.problems import Link, Problem, Reading, Readings
+from conserva.records.results import Place, Premise
 from conserva.refuting.confirming.exact import is_elementary
 from conserva.refuting.confirming.instances import Instance
-from conserva.refuting.consistency import can_be_met, proves
+from conserva.refuting.consistency import can_be_met, has_witness, proves
 from conserva.refuting.glimpses import Point, gap_of, may_be_an_identity, points_meeting
 from conserva.refuting.mends import small_changes
 from conserva.refuting.refuter import Refuter
-from conserva.syntax.tree import Unreadable
-from conserva.terms import ZERO, Defined, Lambda, Relation, Var, conjuncts, exp, total
+from conserva.terms import (
+    ZERO,
+    Defined,
+    Lambda,
+    Number,
+    Relation,
+    Signature,
+    Var,
+    conjuncts,
+    exp,
+    is_integer,
+    total,
+    transform,
+)
 
 MOST_ATTEMPTS, MOST_CHANGES, MOST_MENDS_TRIED = 3, 600, 2
 ROUNDING = 0.05  # by which share the sides may differ where rounded numbers have gone in
 _NOWHERE = "its sides have no value where the text's assumptions hold"
-_NO_READING = (Doubt, MalformedTerm, Unreadable)
+_IN_DOUBT = "it may mean something else"  # until its problem says what
 
 
 class _Mend(NamedTuple):
@@ -36,42 +50,153 @@ class _Mend(NamedTuple):
 
     relation: Relation
     reading: Reading
-    only_repeats: bool  # it is then an earlier formula over again
+    repeated: tuple[Premise, ...]  # the earlier formula, if it is then only that over again
 
 
-def settle_link(result: Result, link: Link, narrate: bool) -> Result:
-    """`result` has no verdict yet. It is a premise already if it speaks of what is still open."""
-    if link.role == "assumption":
-        return result
-    if proved := _proved(result, link, link.relation, narrate):
-        return proved if _is_meant_somewhere(link) else replace(result, explanation=_NOWHERE)
-    if link.role == "definition":
-        return result
-    try:
-        reading = link.poser.fullest(link.relation)
-    except _NO_READING as refusal:
-        return replace(result, explanation=str(refusal))
-    if likely := next(_promising(link, link.relation, blindly=False), None):
-        explanation = "no proof was found, though it holds at the points that were tried"
-        return replace(_as_read(result, likely), explanation=explanation)
-    result, gap = _as_read(result, reading), _gap(reading)
-    if not gap:
-        is_given = link.role != "step" and not _is_balanced(reading)
-        return replace(result, is_premise=is_given, explanation="no proof was found")
-    if link.past_a_slip is not None and _proved(result, link, link.past_a_slip, False):
-        return replace(result, explanation="it follows from the side before the slip above")
-    if (link.is_rounded or reading.is_rounded) and gap < ROUNDING:
-        return replace(result, explanation="the sides differ by no more than rounding may explain")
-    return _failing(result, link, reading)
+def undecided(link: Link, explanation: str = "") -> Result:
+    """It is a premise already if it speaks of what is still open."""
+    return Result(
+        "link", "unknown", link.relation, explanation=explanation, is_premise=link.is_given
+    )
 
 
-def _as_read(result: Result, reading: Reading) -> Result:
+def placed(problem: Problem, result: Result) -> Result:
+    """A link's result, with the lines at which the link and its premises stand."""
+    assert problem.place_of is not None
     return replace(
         result,
-        statement=reading.statement,
-        hypotheses=reading.hypotheses,
-        premises=reading.premises,
-        is_premise=False,
+        id=problem.id,
+        file=problem.place.file,
+        line=problem.place.line,
+        explanation=problem.lost if result.explanation == _IN_DOUBT else result.explanation,
+        premises=tuple(Premise(p.formula, problem.place_of(p.formula)) for p in result.premises),
+        theorem=result.theorem and label(problem.id, *result.theorem.premises),
+    )
+
+
+class Trial:
+    def __init__(self, link: Link) -> None:
+        self._link = link
+        self._posers = link.poser.widening(link.relation)
+        self._fullest: dict[Readings, Reading | str] = {}
+        self._likely: dict[Relation, Reading] = {}  # the least reading that numbers agree with
+
+    def result(self, narrate: bool) -> Result:
+        link = self._link
+        if link.role == "assumption":
+            return undecided(link)
+        if proved := self._proved(link.relation, narrate):
+            return proved if self._is_meant_somewhere() else undecided(link, _NOWHERE)
+        if link.role == "definition":
+            return undecided(link)
+        reading = self._in_full(self._posers[0])
+        if isinstance(reading, str):
+            return undecided(link, reading)
+        if likely := self._likely.get(link.relation):
+            return _as_read(
+                likely, "no proof was found, though it holds at the points that were tried"
+            )
+        if not (gap := _gap(reading)):
+            is_given = link.role != "step" and not _is_balanced(reading)
+            return replace(_as_read(reading, "no proof was found"), is_premise=is_given)
+        if link.past_a_slip is not None and self._proved(link.past_a_slip):
+            return _as_read(reading, "it follows from the side before the slip above")
+        if _may_be_rounding(link, reading, gap):
+            return _as_read(reading, "the sides differ by no more than rounding may explain")
+        return self._failing(reading)
+
+    def _in_full(self, poser: Readings) -> Reading | str:
+        """The fullest reading, or why there is none."""
+        if poser not in self._fullest:
+            try:
+                self._fullest[poser] = poser.fullest(self._link.relation)
+            except REFUSALS as refusal:
+                self._fullest[poser] = str(refusal)
+        return self._fullest[poser]
+
+    def _proved(self, relation: Relation, narrate: bool = False) -> Result | None:
+        readings = islice(self._promising(relation), MOST_ATTEMPTS)
+        return next(filter(None, (_proof(each, narrate) for each in readings)), None)
+
+    def _promising(self, relation: Relation) -> Iterator[Reading]:
+        """Those that numbers agree with, the least first; then two that they say nothing of."""
+        tried, unseen = set(), []
+        for poser in self._posers:
+            with suppress(*REFUSALS):
+                for reading in poser.readings(relation, may_be_an_identity):
+                    gap = 1.0 if reading in tried else _gap(reading)
+                    tried.add(reading)
+                    if gap == 0:
+                        self._likely.setdefault(relation, reading)
+                        yield reading
+                    elif gap is None and poser is self._posers[0] and _has_room(reading):
+                        unseen.append(reading)
+        if self._link.role != "definition":
+            yield from dict.fromkeys(unseen[:1] + unseen[-1:])
+
+    def _is_meant_somewhere(self) -> bool:
+        """A proof may need no bound of the text's, and yet add a condition against one."""
+        reading = self._in_full(self._posers[0])
+        hypotheses = () if isinstance(reading, str) else reading.hypotheses
+        plain = tuple(each for each in hypotheses if is_elementary(each.formula.core))
+        if all(each.added for each in plain) or any(points_meeting([h.formula for h in plain])):
+            return True
+        return can_be_met(plain, ()) is not False
+
+    def _failing(self, reading: Reading) -> Result:
+        """It is false for free symbols. That is a slip only if nothing else can have been meant."""
+        link, is_numeric = self._link, not quantities(reading.statement)
+        if link.role == "equation" and quantities(link.relation):
+            return replace(_as_read(reading), is_premise=True)
+        doubt = _IN_DOUBT if link.is_in_doubt else _customary_doubt(reading)
+        mend = None if doubt else self._mend()
+        if mend and mend.repeated:
+            result = _as_read(reading, "it differs from its premise: a new value, or a slip")
+            return replace(result, premises=mend.repeated)
+        if mend:
+            return _refuted(replace(_as_read(mend.reading), mend=mend.relation))
+        if not doubt and (is_numeric or self._is_plain_algebra(reading)):
+            return _refuted(_as_read(reading))
+        if link.role != "step" and not is_numeric and not _is_balanced(reading):
+            return replace(_as_read(reading), is_premise=True)
+        return _as_read(reading, doubt or _what_is_lacking(reading))
+
+    def _is_plain_algebra(self, reading: Reading) -> bool:
+        """A later step between the same symbols, with no function that words may describe."""
+        link = self._link
+        is_step = link.role == "step" and link.relation.op == "=" and not reading.is_doubtful
+        is_plain = all(isinstance(q, Var) or not q.args for q in quantities(reading.statement))
+        if not (is_step and is_plain and _is_balanced(reading)):
+            return False
+        widest = self._in_full(self._posers[-1])
+        if isinstance(widest, str) or widest.is_contested or widest.is_doubtful:
+            return False
+        return bool(_gap(widest))
+
+    def _mend(self) -> _Mend | None:
+        link, seen = self._link, set()
+        for poser in self._posers:
+            reading = self._in_full(poser)
+            if isinstance(reading, str) or reading.is_contested or _has_a_lone_unknown(reading):
+                continue
+            if reading.statement.core in seen or not _gap(reading):
+                continue
+            seen.add(reading.statement.core)
+            points = [*islice(points_meeting([each.formula for each in reading.hypotheses]), 3)]
+            changes = dict.fromkeys(small_changes(link.relation, _is_balanced(reading)))
+            likely = (c for c in islice(changes, MOST_CHANGES) if _is_likely(poser, c, points))
+            for changed in islice(likely, MOST_MENDS_TRIED):
+                if proved := self._proved(changed):
+                    repeats = link.role != "step" and _repeats(changed, proved)
+                    return _Mend(changed, reading, proved.premises * repeats)
+        return None
+
+
+def _as_read(reading: Reading, explanation: str = "") -> Result:
+    premises = tuple(Premise(each, Place()) for each in reading.premises)
+    statement, hypotheses = reading.statement, reading.hypotheses
+    return Result(
+        "link", "unknown", statement, hypotheses, explanation=explanation, premises=premises
     )
 
 
@@ -79,80 +204,41 @@ def _gap(reading: Reading) -> float | None:
     return gap_of(reading.statement, [each.formula for each in reading.hypotheses])
 
 
-def _posers(link: Link) -> tuple[Readings, Readings]:
-    return link.poser, link.poser.with_earlier()
-
-
-def _proved(result: Result, link: Link, relation: Relation, narrate: bool) -> Result | None:
-    for reading in islice(_promising(link, relation, link.role != "definition"), MOST_ATTEMPTS):
-        posed = _witnessed(_as_read(result, reading))
-        if posed and (proved := Attempt(posed, [h.formula for h in posed.hypotheses]).run(narrate)):
-            return proved
-    return None
-
-
-def _promising(link: Link, relation: Relation, blindly: bool) -> Iterator[Reading]:
-    """The readings that numbers agree with, the least first; then two that they say nothing of."""
-    tried, unseen = set(), []
-    for poser in _posers(link):
-        with suppress(*_NO_READING):
-            for reading in poser.readings(relation, may_be_an_identity):
-                gap = 1.0 if reading in tried else _gap(reading)
-                tried.add(reading)
-                if gap == 0:
-                    yield reading
-                elif gap is None and poser is link.poser and _has_room(reading):
-                    unseen.append(reading)
-    if blindly:
-        yield from dict.fromkeys(unseen[:1] + unseen[-1:])
-
-
-def _is_meant_somewhere(link: Link) -> bool:
-    """A proof may need no bound of the text's, and yet add a condition that goes against one."""
-    with suppress(*_NO_READING):
-        hypotheses = link.poser.fullest(link.relation).hypotheses
-        plain = tuple(each for each in hypotheses if is_elementary(each.formula.core))
-        if not all(each.added for each in plain) and not any(
-            points_meeting([h.formula for h in plain])
-        ):
-            return can_be_met(plain, ()) is not False
-    return True
-
-
 def _has_room(reading: Reading) -> bool:
     """Hypotheses that leave only a degenerate value would prove a slip."""
     return any(points_meeting([each.formula for each in reading.hypotheses]))
 
 
-def _witnessed(result: Result) -> Result | None:
-    """With hypotheses that an instance meets. Convergence that none shows is left to the proof."""
-    plain = tuple(each for each in result.hypotheses if not isinstance(each.formula, Defined))
-    choices = dict.fromkeys([result.hypotheses, plain])
-    met = next((each for each in choices if not each or _has_an_instance(each)), None)
-    return None if met is None else replace(result, hypotheses=met)
+def _proof(reading: Reading, narrate: bool) -> Result | None:
+    """From hypotheses that an instance meets. Convergence that none shows is left to the proof."""
+    plain = tuple(each for each in reading.hypotheses if not isinstance(each.formula, Defined))
+    for hypotheses in dict.fromkeys([reading.hypotheses, plain]):
+        posed = replace(_as_read(reading), hypotheses=hypotheses)
+        proved = Attempt(posed, [each.formula for each in hypotheses]).run(narrate)
+        if not proved or not hypotheses or _has_an_instance(hypotheses):
+            return proved
+    return None
 
 
 def _has_an_instance(hypotheses: tuple[Hypothesis, ...]) -> bool:
     """Series and integrals of unknown functions converge if those are 0, or fall quickly."""
-    if can_be_met(hypotheses, ()):
+    if has_witness(hypotheses):
         return True
     formulas = [each.formula for each in hypotheses]
     names = {each.label for each in quantities(*formulas) if each.args}
     for size in (0, 1) if names else ():
-        instance = Instance(functions={name: _falling(size, len(name.roles)) for name in names})
+        instance = Instance(functions={name: _falling(size, name) for name in names})
         stated = conjuncts(map(instance.apply, formulas))
         plain = [each for each in stated if is_elementary(each)]
         others = (each for each in stated if not is_elementary(each))
-        if can_be_met(tuple(map(Hypothesis, plain)), ()) and all(
-            proves(f, plain, ()) for f in others
-        ):
+        if has_witness(tuple(map(Hypothesis, plain))) and all(proves(f, plain, ()) for f in others):
             return True
     return False
 
 
-def _falling(size: int, count: int) -> Lambda:
-    variables = [Var(f"x{n}") for n in range(count)]
-    return Lambda(variables, exp(-total(variables)) if size else ZERO)
+def _falling(size: int, name: Signature) -> Lambda:
+    variables = [Var(f"x{n}") for n in range(len(name.roles))]
+    return Lambda(variables, exp(-total(variables)) if size and not name.integer else Number(size))
 
 
 def _is_balanced(reading: Reading) -> bool:
@@ -160,34 +246,23 @@ def _is_balanced(reading: Reading) -> bool:
     return kinds(reading.statement.lhs) == kinds(reading.statement.rhs)
 
 
-def _failing(result: Result, link: Link, reading: Reading) -> Result:
-    """It is false for free symbols. That is a slip only if nothing else can have been meant."""
-    is_numeric = not quantities(reading.statement)
-    if link.role == "equation" and quantities(link.relation):
-        return replace(result, is_premise=True)
-    mend = None if link.doubt else _mend(result, link)
-    if mend and mend.only_repeats:
-        line = mend.reading.premises[0].place.line
-        return replace(result, explanation=f"it differs from line {line}: a new value, or a slip")
-    if mend:
-        return _refuted(replace(_as_read(result, mend.reading), mend=mend.relation))
-    if not link.doubt and (is_numeric or _is_plain_algebra(link, reading)):
-        return _refuted(result)
-    if link.role != "step" and not is_numeric and not _is_balanced(reading):
-        return replace(result, is_premise=True)
-    return replace(result, explanation=link.doubt or _what_is_lacking(reading))
+def _may_be_rounding(link: Link, reading: Reading, gap: float) -> bool:
+    """A side that is a whole number may be rounded too, as the 33 of 100/3 = 33 is."""
+    if link.is_rounded or reading.is_rounded:
+        return gap < ROUNDING
+    wholes = [
+        abs(int(s.value)) for s in link.relation.args if isinstance(s, Number) and is_integer(s)
+    ]
+    is_numeric = link.relation.op == "=" and not quantities(reading.statement)
+    return is_numeric and len(wholes) == 1 and gap < ROUNDING and gap * wholes[0] < 0.9
 
 
-def _is_plain_algebra(link: Link, reading: Reading) -> bool:
-    """A later step between the same symbols, with no unknown function that words may describe."""
-    is_step = link.role == "step" and link.relation.op == "=" and not reading.is_doubtful
-    is_plain = all(isinstance(each, Var) or not each.args for each in quantities(reading.statement))
-    if not (is_step and is_plain and _is_balanced(reading)):
-        return False
-    with suppress(*_NO_READING):
-        widest = link.poser.with_earlier().fullest(link.relation)
-        return not widest.is_contested and not widest.is_doubtful and bool(_gap(widest))
-    return False
+def _customary_doubt(reading: Reading) -> str:
+    for quantity, value in customary(reading.statement):
+        statement = transform(reading.statement.core, {quantity: value}.get)
+        if _gap(replace(reading, statement=statement)) == 0:
+            return f"it seems to need {quantity!r} = {value!r}, which was not read in the text"
+    return ""
 
 
 def _has_a_lone_unknown(reading: Reading) -> bool:
@@ -205,31 +280,11 @@ def _what_is_lacking(reading: Reading) -> str:
     return f"it does not follow from what was read, and needs some fact about {about}"
 
 
-def _mend(result: Result, link: Link) -> _Mend | None:
-    seen = set()
-    for poser in _posers(link):
-        with suppress(*_NO_READING):
-            reading = poser.fullest(link.relation)
-            is_open = reading.is_contested or _has_a_lone_unknown(reading)
-            if is_open or reading.statement.core in seen or not _gap(reading):
-                continue
-            seen.add(reading.statement.core)
-            points = [*islice(points_meeting([each.formula for each in reading.hypotheses]), 3)]
-            changes = dict.fromkeys(small_changes(link.relation, _is_balanced(reading)))
-            likely = (c for c in islice(changes, MOST_CHANGES) if _is_likely(poser, c, points))
-            for changed in islice(likely, MOST_MENDS_TRIED):
-                if proved := _proved(result, link, changed, False):
-                    return _Mend(
-                        changed, reading, link.role != "step" and _repeats(changed, proved)
-                    )
-    return None
-
-
 def _is_likely(poser: Readings, changed: Relation, points: list[Point]) -> bool:
     """Making the sides the same formula is no mend."""
     if changed.lhs.core is changed.rhs.core:
         return False
-    with suppress(*_NO_READING):
+    with suppress(*REFUSALS):
         statement = poser.written_out(changed)
         gaps = (gap for point in points if (gap := point.gap(statement)) is not None)
         return next(gaps, None) == 0 and not any(gaps)

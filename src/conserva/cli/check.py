@@ -5,17 +5,20 @@ from __future__ import annotations
 import os
 import sys
 from collections.abc import Iterable, Iterator
+from contextlib import ExitStack
 from dataclasses import dataclass, field
-from functools import partial
+from functools import cached_property, partial
 from typing import TYPE_CHECKING
 
 import click
 
 from conserva.cli.options import file_names, printing_options, timeout_option
 from conserva.errors import TOO_LARGE, ConservaError
+from conserva.support.recall import Recall
 
 if TYPE_CHECKING:
     from conserva.cli.output import Entry, Form
+    from conserva.cli.proofreading import Proofreader
     from conserva.reading import Document
     from conserva.records import Result
     from conserva.syntax.sources import Sources
@@ -42,15 +45,16 @@ def check(
     strict: bool,
 ) -> None:
     """Prove or refute the claims in each FILE: .claim, .tex, .md or .ipynb, or - for stdin."""
-    checker = _Checker(files, form, timeout, certificate, strict)
-    if not watch:
-        sys.exit(checker.round())
-    for file in files:
+    for file in files * watch:
         if file == "-" or not os.path.isfile(file):
             raise click.UsageError(f"--watch needs files that are saved, and {file} is none")
-    from conserva.cli import watching
+    checker = _Checker(files, form, timeout, certificate, strict)
+    with checker.ending:
+        if not watch:
+            sys.exit(checker.round())
+        from conserva.cli import watching
 
-    watching.watch(checker.surviving_round, checker.drawn_on)
+        watching.watch(checker.surviving_round, checker.drawn_on)
 
 
 @dataclass
@@ -61,6 +65,8 @@ class _Checker:
     certificate: str | None
     strict: bool
     sources: dict[str, Sources] = field(default_factory=dict)  # of each file, as it was last read
+    recall: Recall = field(default_factory=Recall)
+    ending: ExitStack = field(default_factory=ExitStack)
 
     def round(self) -> int:
         """Read the files, settle and print them, and give the exit status."""
@@ -69,9 +75,10 @@ class _Checker:
         from conserva.syntax.sources import Sources
 
         documents = []
+        self.recall.begin_round()
         for file in self.files:
             self.sources[file] = Sources()
-            documents.append(read(file, self.strict, self.sources[file]))
+            documents.append(read(file, self.strict, self.sources[file], self.recall))
         self.form.warnings(documents)
         _protect(self.drawn_on(), self.certificate)
         proofs: list[str] = []
@@ -85,12 +92,33 @@ class _Checker:
 
     def _settled(self, document: Document) -> Iterator[tuple[Entry, str]]:
         """Where all of a round's results come from: each as it is printed, with its proof."""
-        from conserva.cli.output import Json
         from conserva.cli.supervision import supervised
 
-        as_json, certify = isinstance(self.form, Json), self.certificate is not None
-        present = partial(_present, as_json, document.kind != "claim", certify)
-        return supervised(document, self.timeout, present)
+        if document.is_refereed:
+            return (shown for _, shown in self._proofreader.judged(document))
+        return supervised(document, self.timeout, partial(self._present, document.kind != "claim"))
+
+    @cached_property
+    def _proofreader(self) -> Proofreader[tuple[Entry, str]]:
+        from conserva.cli.output import Json
+        from conserva.cli.proofreading import Proofreader
+
+        with_proofs = isinstance(self.form, Json) or self.certificate is not None
+        present = partial(self._present, True)
+        return self.ending.enter_context(
+            Proofreader(self.recall, present, self.timeout, with_proofs)
+        )
+
+    def _present(self, is_link: bool, result: Result) -> tuple[Entry, str]:
+        """The result as it is printed, and its own certificate if that is wanted."""
+        from conserva.cli.output import Json, claim_entry, link_entry
+
+        shown = (link_entry if is_link else claim_entry)(result, isinstance(self.form, Json))
+        if self.certificate is None or result.is_premise or result.theorem is None:
+            return shown, ""
+        from conserva.kernel.certificate import dump
+
+        return shown, dump([(result.id, result.theorem)])
 
     def surviving_round(self) -> None:
         try:
@@ -110,18 +138,6 @@ def _protect(files: Iterable[str], certificate: str | None) -> None:
         for file in files:
             if file != "-" and os.path.exists(file) and os.path.samefile(file, certificate):
                 raise click.UsageError(f"the certificate would overwrite {file}")
-
-
-def _present(as_json: bool, is_link: bool, certify: bool, result: Result) -> tuple[Entry, str]:
-    """The result as it is printed, and its own certificate if that is wanted."""
-    from conserva.cli.output import claim_entry, link_entry
-
-    shown = (link_entry if is_link else claim_entry)(result, as_json)
-    if not certify or result.is_premise or result.theorem is None:
-        return shown, ""
-    from conserva.kernel.certificate import dump
-
-    return shown, dump([(result.id, result.theorem)])
 
 
 def _setting_aside(proofs: list[str], settled: Iterator[tuple[Entry, str]]) -> Iterator[Entry]:

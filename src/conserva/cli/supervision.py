@@ -50,8 +50,7 @@ class _Supervisor(Generic[T]):
             problem = next(islice(self._problems(), len(self.answers), None), None)
             if problem is None:
                 return
-            late = os.WIFSIGNALED(status) and os.WTERMSIG(status) == signal.SIGALRM
-            reason = documents.out_of_time(self.timeout) if late else "the search ran out of memory"
+            reason = cause_of_death(status, self.timeout)
             self.answers.append(None)
             yield self.present(documents.unsettled(problem, reason))
 
@@ -92,17 +91,17 @@ class _Supervisor(Generic[T]):
 
         status = 1
         try:
-            _confine(parent)
+            confine(parent)
             problem = None
             for position, problem in enumerate(self._problems()):
                 if position == len(self.answers):
-                    self._set_alarm()
+                    set_alarm(self.timeout)
                     result = documents.settle(problem, self.timeout, narrate=False)
                     signal.setitimer(signal.ITIMER_REAL, 0)
                     answer = documents.answer_to(problem, result)
                     self.answers.append(answer)
                     send((self.present(result), answer))
-            self._set_alarm()
+            set_alarm(self.timeout)
             documents.check_last_assumptions(self.document, problem, self.timeout)
             status = 0
         except (MemoryError, RecursionError):
@@ -116,13 +115,19 @@ class _Supervisor(Generic[T]):
         finally:
             os._exit(status)
 
-    def _set_alarm(self) -> None:
-        """The signal's default action ends the process, whatever it is doing."""
-        if self.timeout is not None:
-            signal.setitimer(signal.ITIMER_REAL, min(self.timeout + GRACE_SECONDS, _LONGEST_ALARM))
+
+def set_alarm(timeout: float | None) -> None:
+    """The signal's default action ends the process, whatever it is doing."""
+    if timeout is not None:
+        signal.setitimer(signal.ITIMER_REAL, min(timeout + GRACE_SECONDS, _LONGEST_ALARM))
 
 
-def _confine(parent: int) -> None:
+def cause_of_death(status: int, timeout: float | None) -> str:
+    late = os.WIFSIGNALED(status) and os.WTERMSIG(status) == signal.SIGALRM
+    return documents.out_of_time(timeout) if late else "the search ran out of memory"
+
+
+def confine(parent: int) -> None:
     """Limit this process's memory, silence its libraries, and have it end with its parent."""
     import resource
     import threading

@@ -147,13 +147,25 @@ class Context:
             problem = Problem("", "unread", place=place, remark=str(doubt))
         return replace(problem, id=self._id(kind, place))
 
-    def unread(self, reason: str, at: int) -> Problem:
+    def unread(self, reason: str, at: int, display: int = 0) -> Problem:
         place = self.sources.place(at)
-        return Problem(self._id("unread", place), "unread", place=place, remark=reason)
+        name = self._id("unread", place)
+        return Problem(name, "unread", place=place, remark=reason, display=display)
 
-    def link(self, link: Link, at: int) -> Problem:
+    def link(
+        self, link: Link, at: int, display: int, doubt: str, place_of: Callable[[Relation], Place]
+    ) -> Problem:
         place = self.sources.place(at)
-        return Problem(self._id("claim", place), "link", link.relation, place=place, link=link)
+        return Problem(
+            self._id("claim", place),
+            "link",
+            link.relation,
+            place=place,
+            lost=doubt,
+            link=link,
+            place_of=place_of,
+            display=display,
+        )
 
     def _id(self, kind: str, place: Place) -> str:
         name = f"{kind}-{place.line}"

@@ -2,12 +2,12 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass
 from typing import Any, Literal, Protocol
 
 from conserva.kernel import Theorem
-from conserva.records.results import Fact, Hypothesis, Place, Premise
+from conserva.records.results import Fact, Hypothesis, Place
 from conserva.terms import Expr, Formula, Relation
 
 Standing = Literal["proved", "refuted", "premise", "unknown"]
@@ -21,14 +21,17 @@ class Reading:
 
     statement: Relation
     hypotheses: tuple[Hypothesis, ...]
-    premises: tuple[Premise, ...]
+    premises: tuple[Relation, ...]
     is_rounded: bool = False
     is_doubtful: bool = False  # some premise about it could not be put in plainly
     is_contested: bool = False  # some premise in it may be of another model
 
 
 class Readings(Protocol):
-    def with_earlier(self) -> Readings: ...
+    @property
+    def stated(self) -> Iterator[Relation]: ...
+
+    def widening(self, link: Relation) -> Sequence[Readings]: ...
 
     def readings(
         self, link: Relation, is_wanted: Callable[[Relation], bool]
@@ -46,13 +49,15 @@ class Link:
     A `definition` or an `assumption` speaks of something that is still open. The first link of a
     chain is an `equation` if its words posit it, a `restatement` if it gives a name of an earlier
     scope anew, and otherwise an `opening`. Any later link is a `step`.
+
+    It holds all that its verdict depends on, and no position.
     """
 
     relation: Relation
     poser: Readings
     role: Role
     is_rounded: bool = False
-    doubt: str = ""  # why it is not to be refuted
+    is_in_doubt: bool = False  # then it is not to be refuted, and its problem says what is `lost`
     past_a_slip: Relation | None = None  # from the side before a refuted link, to this one's end
 
     @property
@@ -91,4 +96,5 @@ class Problem:
     rereadings: tuple[Hypothesis, ...] = ()
     lost: str = ""  # why an assumption is missing from the hypotheses, so that nothing refutes it
     link: Link | None = None
+    place_of: Callable[[Relation], Place] | None = None  # of each of the link's premises
     display: int = 0  # the links of one display have the same number

@@ -147,6 +147,12 @@ def can_be_met(hypotheses: tuple[Hypothesis, ...], lemmas: tuple[Any, ...]) -> b
     return False if _prover_forbids(formulas, lemmas) else None
 
 
+def has_witness(hypotheses: tuple[Hypothesis, ...]) -> bool:
+    """For where a contradiction would tell no more than the lack of a witness."""
+    result = Result("", "unknown", None, hypotheses)
+    return any(Hunt(result, [], steps).first_instance() for steps in (0, QUICK_WITNESS_STEPS))
+
+
 def _arithmetic_forbids(formulas: list[Formula]) -> bool:
     _, rest = forced(formulas)
     relations = [each for each in rest if isinstance(each, Relation | Defined)]

@@ -1,4 +1,7 @@
-"""A relation in floating point, at points that are not special. It guides, and shows nothing."""
+"""A relation in floating point, at points that are not special. It guides, and shows nothing.
+
+`floating/` evaluates terms over many points of one instance. Here functions are still unknown.
+"""
 
 from __future__ import annotations
 
@@ -8,6 +11,7 @@ from collections.abc import Callable, Iterator, Sequence
 from contextlib import suppress
 from fractions import Fraction
 from itertools import islice
+from typing import NamedTuple, NoReturn
 from zlib import crc32
 
 from conserva.support.memory import memo
@@ -51,113 +55,159 @@ _RULE = [
 _FAILURES = (ArithmeticError, ValueError, LookupError, TypeError)
 
 
-class Point:
+Bounds = tuple[float, ...]  # the values of the bound variables, the innermost first
+Compiled = Callable[[Bounds], float]
+
+
+class Point(NamedTuple):
     """A value for every symbol, and a smooth, falling formula for every function."""
 
-    def __init__(self, seed: int) -> None:
-        self._seed, self._steps, self._error = seed, 0, _EXACT
+    seed: int
 
     def gap(self, relation: Relation) -> float | None:
         """By what share the relation fails here: 0 if it holds, and None if that is not known."""
-        self._steps, self._error, core = 0, _EXACT, relation.core
+        core = relation.core
         if _cost(core) > _MOST_STEPS:
             return None
-        with suppress(*_FAILURES):
-            lhs, rhs = (self._value(side, ()) for side in core.args)
-            apart = abs(lhs - rhs) / (max(abs(lhs), abs(rhs)) or 1)
-            if apart < self._error or abs(lhs - rhs) < self._error / 100:
-                return float(core.op == "!=" or (core.op == "<" and not apart))
-            if math.isfinite(apart):
-                return 0.0 if _COMPARISONS[core.op](lhs, rhs) else apart
+        if (lhs := _value(core.lhs, self)) is None or (rhs := _value(core.rhs, self)) is None:
+            return None
+        apart, error = abs(lhs - rhs) / (max(abs(lhs), abs(rhs)) or 1), _error(core)
+        if apart < error or abs(lhs - rhs) < error / 100:
+            return float(core.op == "!=" or (core.op == "<" and not apart))
+        if math.isfinite(apart):
+            return 0.0 if _COMPARISONS[core.op](lhs, rhs) else apart
         return None
 
-    def _random(self, name: object) -> float:
-        return crc32(f"{self._seed} {name} {self._seed**3}".encode()) * 0.6180339887 % 1
+    def random(self, name: object) -> float:
+        return crc32(f"{self.seed} {name} {self.seed**3}".encode()) * 0.6180339887 % 1
 
-    def _value(self, term: Term, bound: tuple[float, ...]) -> float:
-        self._steps += 1
-        if self._steps > 2 * _MOST_STEPS:
-            raise OverflowError
+    def size(self, name: str) -> float:
+        """Below 1 at the first points, as probabilities are, and later on either side of it."""
+        share = self.random(name)
+        return 0.15 + 0.7 * share if self.seed % 3 < 2 else 0.2 * 20**share
+
+
+@memo(most=8192)
+def _value(term: Term, point: Point) -> float | None:
+    """Of a closed term. The readings of a link, and its small changes, share most of theirs."""
+    with suppress(*_FAILURES):
+        return _Compiler(point).whole(term)(())
+    return None
+
+
+class _Compiler:
+    """Makes a function of a term, since one under a binder is evaluated hundreds of times."""
+
+    def __init__(self, point: Point) -> None:
+        self._point, self._steps = point, 0
+
+    def part(self, term: Term) -> Compiled:
+        if term.loose:
+            return self.whole(term)
+        value = _value(term, self._point)
+        return _undefined if value is None else lambda _: value
+
+    def whole(self, term: Term) -> Compiled:
+        point, parts = self._point, [*map(self.part, term.args)]
         match term:
             case Number(value):
-                return float(value)
+                return lambda _: float(value)
             case Bound():
-                return bound[term.label]
+                return operator.itemgetter(term.label)
             case Var() if term.integer:
-                return 2 + int(5 * self._random(term.name))
+                return lambda _: 2 + int(5 * point.random(term.name))
             case Var():
-                return self._size(term.name)
+                return lambda _: point.size(term.name)
             case Infinity():
-                return term.label * math.inf
+                return lambda _: term.label * math.inf
             case Piecewise():
-                lhs, rhs = (self._value(side, bound) for side in term.args[:2])
-                return self._value(term.args[3 - _COMPARISONS[term.label](lhs, rhs)], bound)
-        if term.binds:
-            outside = [self._value(arg, bound) for arg in term.args[1:]]
-            return self._over(term, lambda x: self._value(term.args[0], (x, *bound)), *outside)
-        return self._of(term, [self._value(arg, bound) for arg in term.args])
-
-    def _size(self, name: str) -> float:
-        """Below 1 at the first points, as probabilities are, and later on either side of it."""
-        share = self._random(name)
-        return 0.15 + 0.7 * share if self._seed % 3 < 2 else 0.2 * 20**share
-
-    def _of(self, term: Term, parts: list[float]) -> float:
-        match term:
-            case Add():
-                return math.fsum(parts)
-            case Mul():
-                return math.prod(parts)
+                holds, (lhs, rhs, then, otherwise) = _COMPARISONS[term.label], parts
+                return lambda b: then(b) if holds(lhs(b), rhs(b)) else otherwise(b)
+            case Add() | Mul():
+                join = math.fsum if isinstance(term, Add) else math.prod
+                return lambda b: join([part(b) for part in parts])
             case Pow():
-                return math.pow(*parts)
-            case Builtin():
-                return _FUNCTIONS[term.label](*parts)
-            case Call():
-                name = term.label.name
-                fall = sum((0.3 + self._random((name, n))) * x for n, x in enumerate(parts))
-                return self._size(name) * math.exp(-fall) * (1.3 + math.sin(3 * fall) / 4)
-        raise TypeError
+                base, exponent = parts
+                return lambda b: math.pow(base(b), exponent(b))
+            case Builtin() | Call():
+                function = _FUNCTIONS[term.label] if isinstance(term, Builtin) else self._of(term)
+                return lambda b: function(*[part(b) for part in parts])
+        if not term.binds:
+            raise TypeError
+        body, outside = self._metered(parts[0], _size(term.args[0])), parts[1:]
+        return lambda b: _over(term, lambda x: body((x, *b)), *[part(b) for part in outside])
 
-    def _over(self, whole: Term, at: Callable[[float], float], *outside: float) -> float:
-        if isinstance(whole, Sum | Product):
-            terms = self._terms(at, *outside)
-            return math.fsum(terms) if isinstance(whole, Sum) else math.prod(terms)
-        self._error = max(self._error, _NUMERICAL)
-        match whole, outside:
-            case Integral(), (lo, hi) if hi - lo < 10:
-                return self._quadrature([(hi - lo) * w * at(lo + (hi - lo) * x) for x, w in _RULE])
-            case Integral(), (lo, hi) if math.isfinite(lo):
-                end = 1 - 4 / (4 + hi - lo)  # x = lo + 4u/(1 − u) draws a long range together
-                nodes = ((end * x, 4 * end * w) for x, w in _RULE[:-6])
-                terms = (w * _far(at, lo + 4 * u / (1 - u)) / (1 - u) ** 2 for u, w in nodes)
-                return self._quadrature(list(terms))
-            case Derivative(), (point,):
-                near, far = (at(point + step) - at(point - step) for step in (5e-4, 1e-3))
-                return (8 * near - far) / 6e-3
-            case Limit(), (point, side) if math.isfinite(point):
-                step = (side or 1) * 1e-4
-                return 2 * at(point + step) - at(point + 2 * step)
-            case Limit(), (point, _):
-                return 2 * at(math.copysign(2e5, point)) - at(math.copysign(1e5, point))
-        raise TypeError
+    def _metered(self, body: Compiled, size: int) -> Compiled:
+        def value(bounds: Bounds) -> float:
+            self._steps += size
+            if self._steps > 2 * _MOST_STEPS:
+                raise ArithmeticError
+            return body(bounds)
 
-    def _quadrature(self, terms: list[float]) -> float:
-        """Every other node gives a coarser rule, which tells whether to believe the finer."""
-        value = math.fsum(terms)
-        if abs(2 * math.fsum(terms[::2]) - value) > 0.02 * math.fsum(map(abs, terms)):
-            raise OverflowError
         return value
 
-    def _terms(self, at: Callable[[float], float], lo: float, hi: float) -> Iterator[float]:
-        small, largest = 0, 0.0
-        for index in range(int(lo), int(min(hi, lo + _MOST_TERMS)) + 1):
-            yield (term := at(index))
-            largest = max(largest, abs(term))
-            small = small + 1 if abs(term) <= 1e-13 * largest else 0
-            if hi == math.inf and small > 8:
-                return
-        if hi > lo + _MOST_TERMS:
-            raise OverflowError
+    def _of(self, call: Call) -> Callable[..., float]:
+        name = call.label.name
+        size = self._point.size(name)
+        rates = [0.3 + self._point.random((name, n)) for n in range(len(call.args))]
+
+        def function(*arguments: float) -> float:
+            fall = sum(map(operator.mul, rates, arguments))
+            return size * math.exp(-fall) * (1.3 + math.sin(3 * fall) / 4)
+
+        def count(*arguments: float) -> float:
+            return 2 + int(4 * size + sum(map(operator.mul, rates, arguments))) % 5
+
+        return count if call.label.integer else function
+
+
+def _undefined(_: Bounds) -> NoReturn:
+    raise ValueError
+
+
+def _over(whole: Term, at: Callable[[float], float], *outside: float) -> float:
+    match whole, outside:
+        case Sum(), (lo, hi):
+            return math.fsum(_terms(at, lo, hi))
+        case Product(), (lo, hi):
+            return math.prod(_terms(at, lo, hi))
+        case Integral(), (lo, hi) if hi - lo < 10:
+            return _quadrature([(hi - lo) * w * at(lo + (hi - lo) * x) for x, w in _RULE])
+        case Integral(), (lo, hi) if math.isfinite(lo):
+            end = 1 - 4 / (4 + hi - lo)  # x = lo + 4u/(1 − u) draws a long range together
+            nodes = ((end * x, 4 * end * w) for x, w in _RULE[:-6])
+            return _quadrature(
+                [w * _far(at, lo + 4 * u / (1 - u)) / (1 - u) ** 2 for u, w in nodes]
+            )
+        case Derivative(), (point,):
+            near, far = (at(point + step) - at(point - step) for step in (5e-4, 1e-3))
+            return (8 * near - far) / 6e-3
+        case Limit(), (point, side) if math.isfinite(point):
+            step = (side or 1) * 1e-4
+            return 2 * at(point + step) - at(point + 2 * step)
+        case Limit(), (point, _):
+            return 2 * at(math.copysign(2e5, point)) - at(math.copysign(1e5, point))
+    raise TypeError
+
+
+def _quadrature(terms: list[float]) -> float:
+    """Every other node gives a coarser rule, which tells whether to believe the finer."""
+    value = math.fsum(terms)
+    if abs(2 * math.fsum(terms[::2]) - value) > 0.02 * math.fsum(map(abs, terms)):
+        raise OverflowError
+    return value
+
+
+def _terms(at: Callable[[float], float], lo: float, hi: float) -> Iterator[float]:
+    small, largest = 0, 0.0
+    for index in range(int(lo), int(min(hi, lo + _MOST_TERMS)) + 1):
+        yield (term := at(index))
+        largest = max(largest, abs(term))
+        small = small + 1 if abs(term) <= 1e-13 * largest else 0
+        if hi == math.inf and small > 8:
+            return
+    if hi > lo + _MOST_TERMS:
+        raise OverflowError
 
 
 def _far(at: Callable[[float], float], x: float) -> float:
@@ -168,6 +218,17 @@ def _far(at: Callable[[float], float], x: float) -> float:
         if x < 100:
             raise
         return 0.0
+
+
+def _size(body: Term) -> int:
+    """How many operations are left for each value of its bound variable."""
+    return 1 + sum(map(_size, body.args[bool(body.binds) :])) if body.loose else 1
+
+
+@memo(most=4096)
+def _error(term: Term) -> float:
+    is_numerical = isinstance(term, Integral | Derivative | Limit)
+    return max([_NUMERICAL if is_numerical else _EXACT, *map(_error, term.args)])
 
 
 @memo

@@ -92,7 +92,9 @@ class Sources:
         begin = source.line_starts[line - 1]
         column = at - source.start - begin + 1
         excerpt = source.text[begin : begin + _EXCERPT_LENGTH].partition("\n")[0]
-        shown = "".join(character if character.isprintable() else " " for character in excerpt)
+        shown = excerpt
+        if not excerpt.isprintable():
+            shown = "".join(each if each.isprintable() else " " for each in excerpt)
         return Place(source.file, line, column, shown.rstrip() if column <= len(shown) + 1 else "")
 
     @contextmanager

@@ -63,7 +63,7 @@ class Chance:
     def covariance(self, first: Expr, second: Expr) -> Expr:
         return self._shown("Cov", [first, second], self._covariance(first.core, second.core))
 
-    def probability(self, events: Sequence[Relation]) -> Expr:
+    def probability(self, events: Sequence[Expr | Relation]) -> Expr:
         return self._shown("P", events, self._probability([each.core for each in events]))
 
     def is_random(self, term: Term) -> bool:
@@ -116,13 +116,16 @@ class Chance:
         together = factors[0] if len(factors) == 1 else normal(product(factors))
         return self._opaque("E", [together]) if self.is_random(together) else together
 
-    def _probability(self, events: Sequence[Relation]) -> Expr:
+    def _probability(self, events: Sequence[Expr | Relation]) -> Expr:
         """An event and its complement are one quantity, whichever way round they are written."""
-        turned = [self._random_first(each) for each in events]
-        if len(turned) == 1 and turned[0].op in ("<", "<=", "!="):
-            (event,) = turned
-            return ONE - self._opaque("P", [Relation(event.lhs, NEGATED[event.op], event.rhs)])
-        return self._opaque("P", turned)
+        turned = [self._random_first(e) if isinstance(e, Relation) else e for e in events]
+        match turned:
+            case [Relation() as event] if event.op in ("<", "<=", "!="):
+                return ONE - self._opaque("P", [Relation(event.lhs, NEGATED[event.op], event.rhs)])
+        return self._opaque("P", sorted(dict.fromkeys(turned), key=self._shape))
+
+    def _shape(self, event: Term) -> str:
+        return to_text(self._holed(event, []))
 
     def _random_first(self, event: Relation) -> Relation:
         if self.is_random(event.lhs):
@@ -175,6 +178,19 @@ class Chance:
 def _holed_count(term: Term) -> int:
     """The side of a limit is no constant of the formula."""
     return 2 if isinstance(term, Limit) else len(term.args)
+
+
+def event_in_words(parts: Sequence[str | Expr]) -> Expr:
+    """Such as “n” “jobs wait”: a function of the formulas among its words."""
+    arguments = [each for each in parts if not isinstance(each, str)]
+    places = (f"#{n + 1}" for n in range(len(arguments)))
+    pieces = [
+        (each, rf"\text{{ {each} }}") if isinstance(each, str) else (next(places),) * 2
+        for each in parts
+    ]
+    text, tex = (" ".join(each) for each in zip(*pieces, strict=True))
+    signature = Signature(f"“{text}”", "a" * len(arguments), False, tex, f"“{text}”", _OWN)
+    return Call.make(signature, tuple(arguments))
 
 
 def is_probability(term: Term) -> bool:

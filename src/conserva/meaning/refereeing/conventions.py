@@ -7,7 +7,7 @@ from collections.abc import Iterable, Iterator
 from conserva.kernel.definedness import defined
 from conserva.kernel.rational import difference, normal
 from conserva.meaning.refereeing.chance import basic_inequalities
-from conserva.meaning.refereeing.quantities import RATES, letter_of, quantities
+from conserva.meaning.refereeing.quantities import PROBABILITIES, RATES, letter_of, quantities
 from conserva.printing.layout import split_sign
 from conserva.records import Hypothesis
 from conserva.terms import (
@@ -38,6 +38,7 @@ from conserva.terms import (
     oo,
     substitute,
     subterms,
+    total,
 )
 
 
@@ -53,8 +54,33 @@ def conventions(statement: Relation) -> list[Hypothesis]:
     }
     if statement.op != "=":
         reasons["this holds of any random variable"] = basic_inequalities([*quantities(statement)])
-    found = {f: why for why, formulas in reasons.items() for f in formulas if quantities(f)}
+    found = {
+        f: why
+        for why, formulas in reasons.items()
+        for f in formulas
+        if quantities(f) and not f.loose
+    }
     return [Hypothesis(formula, added=True, reason=why) for formula, why in found.items()]
+
+
+def customary(statement: Relation) -> Iterator[tuple[Expr, Expr]]:
+    """Quantities, each with a value that an author may think too usual to state."""
+    found = [each for each in quantities(statement) if not each.loose]
+    named = {repr(each): each for each in found}
+    p, q, rho, rate, mu = map(named.get, ("p", "q", "rho", "lambda", "mu"))
+    means = [named[each] for each in ("E[S]", "E[X]", "E[B]") if each in named]
+    if p and q:
+        yield q, 1 - p
+    if rho and rate:
+        yield from ((rho, rate * each) for each in (*means, *([1 / mu] if mu else [])))
+    if mu:
+        yield from ((each, 1 / mu) for each in means)
+    for letter in (*PROBABILITIES, *RATES):
+        family = [each for each in found if letter_of(each) == letter]
+        if family[1:] and letter in PROBABILITIES:
+            yield family[0], 1 - total(family[1:])
+        elif family[2:] and letter in named:
+            yield named[letter], total(each for each in family if each is not named[letter])
 
 
 def _closed(term: Term) -> Iterator[Expr]:

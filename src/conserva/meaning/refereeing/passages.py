@@ -3,14 +3,27 @@
 from __future__ import annotations
 
 import re
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass, field
-from itertools import groupby
+from functools import cached_property
 
-from conserva.syntax.latex.cleaning import DEFINES, DEFINES_RIGHT, IDENTICAL
+from conserva.meaning.refereeing.wording import Wording, wording
+from conserva.support.recall import Recall
+from conserva.syntax.latex.cleaning import ARROWS, DEFINES, DEFINES_RIGHT, IDENTICAL
+from conserva.syntax.latex.items import spelling
 from conserva.syntax.latex.tokens import SPACE
-from conserva.syntax.manuscripts.chains import Chain, split_inline
-from conserva.syntax.manuscripts.items import Boundary, Display, Inline, Item, Lead, Unread
+from conserva.syntax.manuscripts.chains import Chain
+from conserva.syntax.manuscripts.items import (
+    Boundary,
+    Display,
+    FullStop,
+    Inline,
+    Item,
+    Moved,
+    Unread,
+)
+
+Formula = Display | Inline
 
 EQUALS = ("=", DEFINES, DEFINES_RIGHT, IDENTICAL)
 _CONDITION = re.compile(
@@ -19,30 +32,29 @@ _CONDITION = re.compile(
 )
 _JOINS = re.compile(r"(, ?)?(and|or)?")
 _NEW_CLAUSE = re.compile(r"\b(and|but|while|whereas|then|so|hence|thus)\b|[;:]")
-_NOT_ASSERTED = re.compile(
-    r"\b(show|prove|verify|check|why|whether|not|wrong|false|incorrect|event|probability|chance)\b"
+_SETS_OFF_A_RANGE = re.compile(r",?( ?(where|with|here))?")
+_GOES_ON = re.compile(
+    r"(this|these|it|that|the)( \w+){0,2} (holds?|appl(y|ies)|(is|are) (only )?(valid|true))\b"
 )
-_DENIED = re.compile(r"\b(not|wrong|false|incorrect|mistake|naive|fails?|tempt\w+)\b")
 _EXPLAINS = re.compile(r"(, )?(where|with|here|since|because|as|using)\b")
-_DEFINES = re.compile(
-    r"\b(let|defin\w+|put|set(ting)?|tak(e|ing)|suppose|assum\w+|consider|choose|denote|write|now"
-    r"|model|case|instead|approximat\w+|solv(e|es)|satisf\w+|such that|must|requires?|condition"
-    r"|letter|symbol|notation)\b"
-)
 _MATRIX = re.compile(r"\b(matrix|matrices|blocks?|vectors?|generator|operator)( ,)?$")
 _LONGEST_LINK_TO_A_CONDITION = 4  # words
 
 
-@dataclass
+@dataclass(eq=False)
 class Said:
     """A formula that a sentence states, with the conditions that the sentence puts on it."""
 
-    chains: Sequence[Chain]
-    lead: Lead
-    display: Display | None
+    formula: Formula
+    wording: Wording
     conditions: list[Chain] = field(default_factory=list)
 
-    def statements(self) -> list[tuple[Chain, list[Chain]]]:
+    @property
+    def chains(self) -> Sequence[Chain]:
+        return self.formula.chains
+
+    @cached_property
+    def statements(self) -> list[tuple[Chain, tuple[Chain, ...]]]:
         """Each chain with its conditions: those of the sentence, and the next ones in its display.
 
         What a name stands for may come after its use, and is then moved to the front.
@@ -50,7 +62,9 @@ class Said:
         found: list[tuple[Chain, list[Chain]]] = []
         conditions, is_closed = [*self.conditions], False
         for chain in self.chains:
-            if len(self.chains) > 1 and _is_a_condition(chain):
+            if len(self.chains) > 1 and (
+                _is_a_condition(chain) or (found and is_an_approach(chain))
+            ):
                 is_leading = chain.role == "premise" or not found
                 conditions = [*self.conditions] if is_leading and found else conditions
                 conditions.append(chain)
@@ -60,17 +74,8 @@ class Said:
                 conditions, is_closed = [*self.conditions], False
             found.append((chain, conditions))
         stated = [chain for chain, _ in found]
-        return sorted(found, key=lambda pair: not _explains(pair[0], stated))
-
-    @property
-    def is_denied(self) -> bool:
-        """Whether its words may say that it is false."""
-        return bool(_DENIED.search(self.lead.words))
-
-    @property
-    def is_posited(self) -> bool:
-        """Whether its words bring in a definition, a model or an equation to solve."""
-        return bool(_DEFINES.search(self.lead.words))
+        found.sort(key=lambda pair: not _explains(pair[0], stated))
+        return [(chain, tuple(conditions)) for chain, conditions in found]
 
 
 @dataclass(frozen=True)
@@ -78,6 +83,15 @@ class Matrices:
     """Letters that the text calls a matrix or a vector, and so are no numbers."""
 
     names: frozenset[str]
+
+
+Passage = Said | Matrices | FullStop | Boundary | Unread
+
+
+def is_an_approach(chain: Chain) -> bool:
+    """As n → ∞ is."""
+    is_an_arrow = len(chain.signs) == 1 and chain.signs[0].text in ARROWS
+    return is_an_arrow and chain.sides[0].bare.kind == "name"
 
 
 def _is_a_condition(chain: Chain) -> bool:
@@ -96,17 +110,34 @@ def _explains(chain: Chain, stated: Sequence[Chain]) -> bool:
     return chain.role == "where" or any(node[::2] == name[::2] for node in used)
 
 
-def passages(items: Sequence[Item]) -> Iterator[Said | Matrices | Boundary | Unread]:
-    """In the order in which they take effect: "where ρ = λ/μ" comes before its display."""
-    for sentence, group in groupby(items, key=_sentence_of):
-        if sentence is None:
-            yield from (each for each in group if isinstance(each, Boundary | Unread))
-        else:
-            formulas = [each for each in group if isinstance(each, Display | Inline)]
-            inline = [each for each in formulas if isinstance(each, Inline)]
-            called = (each for each in inline if _MATRIX.search(each.lead.latest))
-            yield from (Matrices(frozenset(_first_letter(each))) for each in called)
-            yield from _sentence(formulas)
+def passages(items: Sequence[Item], recall: Recall) -> Iterator[tuple[Passage, int]]:
+    """In the order in which they take effect, each with how far it has moved since it was scanned.
+
+    "Where ρ = λ/μ" comes before its display, and "This holds for n ≥ 1" is of the sentence before.
+    """
+    formulas: dict[Formula, int] = {}
+    moved, stop = 0, None
+
+    def sentence() -> Iterator[tuple[Passage, int]]:
+        for each in (
+            recall(_sentence, tuple(formulas), stop.words if stop else "") if formulas else ()
+        ):
+            yield each, formulas[each.formula] if isinstance(each, Said) else 0
+        formulas.clear()
+
+    for item in items:
+        if isinstance(item, Moved):
+            moved = item.by
+        elif isinstance(item, FullStop):
+            stop = item
+        elif isinstance(item, Formula):
+            if stop and not (isinstance(item, Inline) and _GOES_ON.match(item.lead.words)):
+                yield from sentence()
+            formulas[item], stop = moved, None
+        elif isinstance(item, Boundary | Unread):
+            yield from sentence()
+            yield item, 0
+    yield from sentence()
 
 
 def _first_letter(formula: Inline) -> list[str]:
@@ -115,36 +146,65 @@ def _first_letter(formula: Inline) -> list[str]:
     return [name.lstrip("\\") + "_" * (texts[1:2] == ["_"]) for name in texts[:1]]
 
 
-def _sentence_of(item: Item) -> int | None:
-    return item.lead.sentence if isinstance(item, Display | Inline) else None
+def _sentence(formulas: Sequence[Formula], last_words: str) -> list[Passage]:
+    inline = [each for each in formulas if isinstance(each, Inline)]
+    called = (each for each in inline if _MATRIX.search(each.lead.latest))
+    matrices = [Matrices(frozenset(_first_letter(each))) for each in called]
+    between = [*(each.lead.latest for each in formulas), last_words]
+    words = " ".join(" $ ".join(between).split())
+    said = (
+        Said(each, wording(isinstance(each, Display), each.lead.words, after, words))
+        for each, after in zip(formulas, between[1:], strict=True)
+        if each.chains
+    )
+    stated = _stated(said)
+    return [*matrices, *stated, FullStop(last_words)] if stated else [*matrices]
 
 
-def _sentence(formulas: Sequence[Display | Inline]) -> list[Said]:
+def _stated(formulas: Iterable[Said]) -> list[Said]:
+    """Those that are asserted. The others become their conditions, or are passed over."""
     stated: list[Said] = []
     leading: list[Chain] = []
     last: Said | None = None
     listing: list[Chain] | None = None  # the conditions that an "and" would add to
-    for formula in formulas:
-        display, words = formula if isinstance(formula, Display) else None, formula.lead.latest
-        chains = formula.chains if isinstance(formula, Display) else split_inline(formula.tokens)
-        if not chains:
-            continue
-        if display is None and listing is not None and _JOINS.fullmatch(words):
+    for said in formulas:
+        chains, words = list(said.chains), said.formula.lead.latest
+        is_inline = not said.wording.is_displayed
+        if is_inline and listing is not None and _JOINS.fullmatch(words):
             listing += chains if "or" not in words else [_unread(chains[0])]
-        elif display is None and _CONDITION.search(words):
-            is_near = len(words.split()) <= _LONGEST_LINK_TO_A_CONDITION
+        elif is_inline and (_CONDITION.search(words) or is_an_approach(chains[0])):
+            is_near = len(words.split()) <= _LONGEST_LINK_TO_A_CONDITION or _GOES_ON.match(words)
             if last is not None and is_near and not _NEW_CLAUSE.search(words):
                 listing = last.conditions
             else:
                 listing = leading = [] if last else leading
                 last = None
             listing += chains if not re.search("unless|until", words) else [_unread(chains[0])]
-        elif display is not None or not _NOT_ASSERTED.search(formula.lead.words):
-            said, listing = Said(chains, formula.lead, display, [*leading]), None
-            explains = display is None and last and last.display and _EXPLAINS.match(words)
+        elif is_inline and last and _SETS_OFF_A_RANGE.fullmatch(words) and _bounds(chains[0], last):
+            listing = last.conditions
+            listing += chains
+        elif last in stated and re.fullmatch("(, )?or( else)?", words) and _are_rivals(last, said):
+            for each in (last, said):
+                each.wording = each.wording._replace(is_denied=True, doubt="it is one of two cases")
+            stated.append(said)
+        elif not (is_inline and (said.wording.is_only_mentioned or said.wording.is_denied)):
+            said.conditions, listing = [*leading], None
+            explains = is_inline and last and last.wording.is_displayed and _EXPLAINS.match(words)
             stated.insert(len(stated) - bool(explains), said)
             last = last if explains else said
     return stated
+
+
+def _bounds(chain: Chain, said: Said) -> bool:
+    """Whether it is a range of an index or a variable, as n ≥ 1 is, after an equation."""
+    names = {side.bare.text for side in chain.sides if side.bare.kind == "name"}
+    equates = [any(sign.text in EQUALS for sign in each.signs) for each in (chain, said.chains[0])]
+    return equates == [False, True] and not names.isdisjoint("ijklmntxyz")
+
+
+def _are_rivals(first: Said | None, second: Said) -> bool:
+    """Whether they give one name two values."""
+    return first is not None and len({spelling(s.chains[0].sides[0]) for s in (first, second)}) == 1
 
 
 def _unread(chain: Chain) -> Chain:

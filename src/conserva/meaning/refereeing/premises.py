@@ -6,28 +6,34 @@ all hold together, whatever slips they have.
 
 from __future__ import annotations
 
-from collections.abc import Container, Hashable, Iterator, Mapping, Sequence
+from collections.abc import Container, Hashable, Iterable, Iterator, Mapping
 from dataclasses import dataclass, field, replace
 from functools import cached_property
+from itertools import compress
 
 from conserva.meaning.refereeing.quantities import RATES, kinds, letter_of, quantities
-from conserva.records.results import Premise
-from conserva.terms import Call, Expr, Formula, Relation, Term, Var
+from conserva.support.memory import memo
+from conserva.terms import Binder, Call, Expr, Formula, Pow, Relation, Term, Var, subterms
 
 
-@dataclass(frozen=True, eq=False)
+@dataclass(frozen=True)
 class Rule:
     """`subject = value`, for all values of the `parameters` that meet the `conditions`."""
 
     subject: Expr
     value: Expr
-    premise: Premise
+    premise: Relation
     parameters: tuple[Var, ...] = ()
     conditions: tuple[Relation, ...] = ()
+    exceptions: tuple[Relation, ...] = ()  # further conditions, which the text only implies
     needs: tuple[Formula, ...] = ()  # under which the equation could be solved for its subject
     is_setting: bool = False  # a number for a symbol, as in an example
     is_rounded: bool = False
-    is_contested: bool = False  # it is not recent, and the text gives its subject other values too
+    is_contested: bool = False  # it may be of another model, or of one case alone
+
+    @cached_property
+    def shelves(self) -> tuple[Hashable, ...]:
+        return shelves_in(self.subject, self.value, *self.conditions, *self.exceptions, *self.needs)
 
     @cached_property
     def is_recursive(self) -> bool:
@@ -41,7 +47,7 @@ class UnreadTie:
     """A formula that was not read, and that may tie its letters together."""
 
     letters: frozenset[str]
-    line: int
+    at: int
 
 
 @dataclass(frozen=True)
@@ -52,10 +58,33 @@ class Premises:
     """
 
     rules: Mapping[Hashable, tuple[Rule, ...]] = field(default_factory=dict)
-    bounds: tuple[Premise, ...] = ()  # the inequalities
+    bounds: tuple[Relation, ...] = ()  # the inequalities
     unread: tuple[UnreadTie, ...] = ()
     matrices: frozenset[str] = frozenset()
     earlier: Mapping[Hashable, tuple[Rule, ...]] = field(default_factory=dict)
+    places: Mapping[Relation, int] = field(default_factory=dict)  # where each was last stated
+
+    def __hash__(self) -> int:
+        return hash((frozenset(self.rules.items()), frozenset(self.earlier.items()), self.bounds))
+
+    def about(self, shelves: Iterable[Hashable]) -> Premises:
+        """All that can bear on these quantities, and nothing of where it stands."""
+        reached = self._reached(shelves, set())
+        is_apt = (not reached.isdisjoint(self._reached(shelves_in(b), set())) for b in self.bounds)
+        bounds = tuple(compress(self.bounds, list(is_apt)))
+        self._reached((shelf for each in bounds for shelf in shelves_in(each)), reached)
+        rules = {each: self.rules[each] for each in reached if self.rules.get(each)}
+        older = (each for each in reached if each not in self.rules and self.earlier.get(each))
+        return Premises(rules, bounds, earlier={each: self.earlier[each] for each in older})
+
+    def _reached(self, shelves: Iterable[Hashable], reached: set[Hashable]) -> set[Hashable]:
+        pending = list(shelves)
+        while pending:
+            if (shelf := pending.pop()) not in reached:
+                reached.add(shelf)
+                for rule in self.rules.get(shelf, self.earlier.get(shelf, ())):
+                    pending += rule.shelves
+        return reached
 
     @cached_property
     def with_earlier(self) -> Premises:
@@ -73,39 +102,63 @@ class Premises:
     def rebinds(self, rule: Rule) -> bool:
         return any(_outdates(rule, old) for old in self.rules_for(rule.subject))
 
-    def knowing(self, rule: Rule) -> Premises:
+    def knowing(self, rule: Rule, at: int | None = None) -> Premises:
         shelf = shelf_of(rule.subject)
         kept = [old for old in self.rules.get(shelf, ()) if not _outdates(rule, old)]
-        return replace(self, rules={**self.rules, shelf: (*kept, rule)})
+        places = self.places if at is None else {**self.places, rule.premise: at}
+        return replace(self, rules={**self.rules, shelf: (*kept, rule)}, places=places)
+
+    def without(self, dropped: Rule) -> Premises:
+        rules = {k: tuple(r for r in old if r != dropped) for k, old in self.rules.items()}
+        return replace(self, rules=rules)
 
     def forgetting(self, subject: Expr) -> Premises:
         return replace(self, rules={**self.rules, shelf_of(subject): ()})
 
-    def bounding(self, bounds: Sequence[Premise]) -> Premises:
+    def bounding(self, bounds: Mapping[Relation, int]) -> Premises:
         """They replace what was assumed of the same quantities before."""
-        about = {kinds(each.formula) for each in bounds}
-        kept = (old for old in self.bounds if kinds(old.formula) not in about)
-        return replace(self, bounds=(*kept, *bounds)) if bounds else self
+        if not bounds:
+            return self
+        about = {*map(kinds, bounds)}
+        kept = (old for old in self.bounds if kinds(old) not in about)
+        return replace(self, bounds=(*kept, *bounds), places={**self.places, **bounds})
 
     def aged(self, contested: Container[Hashable], since: Container[Rule] = ()) -> Premises:
         """With its rules among the earlier ones, other than those that have come `since`."""
         recent = {k: tuple(r for r in old if r in since) for k, old in self.rules.items()}
         earlier = {**self.earlier}
         for shelf, rules in self.rules.items():
-            earlier[shelf] = tuple(replace(r, is_contested=shelf in contested) for r in rules)
+            earlier[shelf] = tuple(map(_contested, rules)) if shelf in contested else rules
         return replace(self, rules={k: new for k, new in recent.items() if new}, earlier=earlier)
 
     def in_a_new_section(self, contested: Container[Hashable]) -> Premises:
         """An example's numbers end with their section, as do bounds on all but rates and loads."""
         earlier = self.aged(contested).earlier
         lasting = {k: tuple(r for r in old if not r.is_setting) for k, old in earlier.items()}
-        letters = ({*map(letter_of, quantities(each.formula))} for each in self.bounds)
+        letters = ({*map(letter_of, quantities(each))} for each in self.bounds)
         bounds = (each for each, its in zip(self.bounds, letters, strict=True) if its & {*RATES})
-        return Premises(bounds=tuple(bounds), earlier=lasting)
+        return Premises(bounds=tuple(bounds), earlier=lasting, places=self.places)
 
 
 def shelf_of(term: Term) -> Hashable:
     return term.label if isinstance(term, Call) else term.core
+
+
+@memo(most=4096)
+def shelves_in(*terms: Term) -> tuple[Hashable, ...]:
+    """Those on which a rule for some part of the terms would stand."""
+    found: dict[Hashable, None] = {}
+    for part in (part for term in terms for part in subterms(term)):
+        if isinstance(part, Var | Call | Pow | Binder):
+            found[shelf_of(part)] = None
+        if isinstance(part, Binder) and (name := part.label.names[0]):
+            found |= dict.fromkeys([Var(name), Var(name, integer=True)])
+    return tuple(found)
+
+
+@memo(most=4096)
+def _contested(rule: Rule) -> Rule:
+    return replace(rule, is_contested=True)
 
 
 def _outdates(new: Rule, old: Rule) -> bool:

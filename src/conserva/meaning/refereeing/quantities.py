@@ -11,21 +11,25 @@ from conserva.terms import Call, Expr, Named, Signature, Term, Var, subterms
 
 MOST_ARGUMENTS = 9
 RATES = ("lambda", "mu", "rho")
+PROBABILITIES = ("p", "P", "pi", "q")
 
 
-def entry(name: str, indices: Sequence[Expr], arguments: Sequence[Expr]) -> Expr:
+def entry(
+    name: str, indices: Sequence[Expr], arguments: Sequence[Expr], is_whole: bool = False
+) -> Expr:
     """name[i, j](x, y). An index is an argument too, since it need not be whole."""
-    return Call.make(_signature(name, len(indices), len(arguments)), (*indices, *arguments))
+    signature = _signature(name, len(indices), len(arguments), is_whole)
+    return Call.make(signature, (*indices, *arguments))
 
 
 @memo
-def _signature(name: str, indices: int, arguments: int) -> Signature:
+def _signature(name: str, indices: int, arguments: int, is_whole: bool) -> Signature:
     places = [f"#{n + 1}" for n in range(indices + arguments)]
     below, beside = ", ".join(places[:indices]), ", ".join(places[indices:])
     bracket, letter = f"({beside})" * bool(beside), to_latex(Var(name))
     text = name + f"[{below}]" * bool(below) + bracket
     tex = (f"{{{letter}}}_{{{below}}}" if below else letter) + bracket
-    return Signature(name + "_" * indices, "a" * len(places), tex=tex, text=text)
+    return Signature(name + "_" * indices, "a" * len(places), is_whole, tex, text)
 
 
 def letter_of(term: Term) -> str:
@@ -42,6 +46,7 @@ def quantities(*terms: Term) -> dict[Expr, None]:
     return dict.fromkeys(part for part in parts if isinstance(part, Var | Call))
 
 
+@memo(most=4096)
 def kinds(*terms: Term) -> frozenset[Hashable]:
     """The same, with all the values of one function counted as one."""
     return frozenset(each.label for each in quantities(*terms))

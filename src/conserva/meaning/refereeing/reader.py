@@ -5,14 +5,15 @@ from __future__ import annotations
 import re
 from collections.abc import Sequence
 from dataclasses import replace
+from itertools import groupby
+from typing import NamedTuple
 
 from conserva.meaning.formulas import calculus, names, operators
 from conserva.meaning.formulas.gauge import Gauge
 from conserva.meaning.formulas.interpreter import Interpreter
 from conserva.meaning.formulas.scope import Scope, key
 from conserva.meaning.refereeing import dots
-from conserva.meaning.refereeing.chance import Chance
-from conserva.meaning.refereeing.premises import Premises
+from conserva.meaning.refereeing.chance import Chance, event_in_words
 from conserva.meaning.refereeing.quantities import (
     MOST_ARGUMENTS,
     RATES,
@@ -20,7 +21,6 @@ from conserva.meaning.refereeing.quantities import (
     letter_of,
     quantities,
 )
-from conserva.meaning.refereeing.rewriting import hides
 from conserva.meaning.refereeing.usage import (
     INDEX_LETTERS,
     Usage,
@@ -38,17 +38,23 @@ from conserva.terms import (
     ENGINE_MARK,
     ONE,
     ZERO,
+    Call,
     Derivative,
     Expr,
+    Limit,
     Pow,
     Relation,
+    Signature,
+    Sum,
     Term,
     Var,
     all_of,
     conjuncts,
     in_pieces,
+    is_integer,
     oo,
     pi,
+    substitute,
     subterms,
 )
 from conserva.terms.formulas import TRUE
@@ -58,32 +64,56 @@ _FUNCTIONS = ("exp", "log", "sin", "cos", "tan", "atan", "min", "max")
 _INDICATORS = ("indicator", "1", "I", "bbI", "bfI", "chi")
 
 
+_FLOOR = Signature("floor", "a", integer=True, tex=r"\lfloor #1 \rfloor")
+_PLAIN_WORDS = re.compile(r"(?:(?:[A-Za-z]{2,}|[aA]|[0-9]+)(?:[-\s]+|$))+")
+_WHOLE = "whole"  # an operator around the end of a sum
+
+
+class Movement(NamedTuple):
+    """A derivative, a limit or a bar, with why it is not read if a premise hides its variable in
+    some symbol of its body, and why if none does."""
+
+    body: Expr
+    name: str
+    if_hidden: str
+    if_not: str
+
+
 class OpenReader(Interpreter):
     """`guess` says what it has had to choose, so that the formula is not to be refuted."""
 
-    def __init__(
-        self,
-        scope: Scope,
-        gauge: Gauge,
-        usage: Usage,
-        formulas: Sequence[Node],
-        premises: Premises,
-    ) -> None:
-        super().__init__(scope, gauge, ())
-        self._usage, self._premises = usage, premises
-        self.guess = ""
+    def __init__(self, usage: Usage, formulas: Sequence[Node], matrices: frozenset[str]) -> None:
+        super().__init__(Scope(), Gauge(), ())
+        for name in usage.whole:
+            self.scope.make_integer(name)
+        self._usage, self._matrices = usage, matrices
+        self._movements: list[Movement] = []
         self._plain_here = plainly_used(formulas)
+        self.guess = ""
         self.in_latex = True
+
+    def whole_side(self, node: Node) -> tuple[Expr, list[Movement]]:
+        self._movements = []
+        return self.value(node), self._movements
 
     def end(self, node: Node) -> Expr:
         gaps = [n for n, part in enumerate(node.parts) if part.bare[::2] == ("unsupported", DOTS)]
-        if node.kind != "sum" or len(gaps) != 1:
+        if node.kind not in ("sum", "run") or len(gaps) != 1 or len(node.parts) == 1:
             return super().end(node)
         before, after = node.parts[: gaps[0]], node.parts[gaps[0] + 1 :]
         try:
-            return dots.continued([*map(self.value, before)], [*map(self.value, after)])
+            if node.kind == "run":
+                return dots.continued_product(self._factors(before), self._factors(after))
+            return dots.continued_sum([*map(self.value, before)], [*map(self.value, after)])
         except NoMeaning as error:
             raise Unreadable(str(error), node.parts[gaps[0]].at) from None
+
+    def _factors(self, nodes: Sequence[Node]) -> list[Expr]:
+        items, factors = Cursor(nodes), []
+        while items:
+            if not items.take_mark("*"):
+                factors.append(self.factor(items))
+        return factors
 
     def _atom(self, node: Node, items: Cursor) -> Expr:
         if node.text in _INDICATORS and _holds_an_event(items.peek()):
@@ -95,16 +125,37 @@ class OpenReader(Interpreter):
                 return self._moment(*node.parts[:2])
             case "apply" if node.text == "Stieltjes":
                 return self._against_a_law(*node.parts)
-            case "apply" if node.text == "Sum" and node.parts[1].parts[1].kind == "string":
-                self.guess = "a sum has no lower end, and was taken from 0"
-                index, _, hi = (span := node.parts[1]).parts
-                span = span._replace(parts=(index, Node("number", node.at, "0"), hi))
-                node = node._replace(parts=(node.parts[0], span))
-            case "apply" if node.text == "Product" and _may_end_sooner(*node.parts):
-                self.guess = "a product was taken to reach the end of its term"
+            case "apply" if node.text in ("Sum", "Product"):
+                node = self._with_plain_ends(node)
+            case "apply" if node.text == _WHOLE:
+                return self._whole(*node.parts)
             case "apply" if node.text in ("Derivative", "Limit", "|"):
                 return self._varying(node, items)
         return super()._atom(node, items)
+
+    def _with_plain_ends(self, node: Node) -> Node:
+        body, span = node.parts
+        index, lo, hi = span.parts
+        if node.text == "Product" and _may_end_sooner(body, span):
+            self.guess = "a product was taken to reach the end of its term"
+        if node.text == "Sum" and lo.kind == "string":
+            self.guess, lo = (
+                "a sum has no lower end, and was taken from 0",
+                Node("number", lo.at, "0"),
+            )
+        ends = (e if e.kind == "string" else Node("apply", e.at, _WHOLE, (e,)) for e in (lo, hi))
+        return node._replace(parts=(body, span._replace(parts=(index, *ends))))
+
+    def _whole(self, node: Node) -> Expr:
+        """A limit's variable is real. Where it ends a sum, its whole part is meant."""
+        end = self.end(node)
+        moving = [self.bound[name] for name in self._usage.whole & self.bound.keys()]
+        floors = {
+            each: Call.make(_FLOOR, (each,))
+            for each in moving
+            if isinstance(each, Var) and not each.integer
+        }
+        return end if is_integer(end) else substitute(end, floors)
 
     def _against_a_law(self, body: Node, span: Node, law: Node) -> Expr:
         """dF(x) is an unknown function of x, times dx."""
@@ -123,13 +174,17 @@ class OpenReader(Interpreter):
         name, variable = calculus.variable_name(node.parts[1]), self.variable("moving")
         with self.meaning_by({name: variable}):
             body = self.value(node.parts[0])
-        is_hidden = hides(self._premises.with_earlier, body, name)
-        is_entry = not isinstance(self.value(node.parts[1]), Var)
-        if is_entry or (is_hidden and node.text == "|"):
-            raise Unreadable(f"how this depends on {name} is not followed", node.at)
-        if variable not in body.free and not is_hidden and quantities(body):
-            raise Unreadable(f"how {self.show(body)} depends on {name} is not known", node.at)
-        return super()._atom(node, items)
+        is_still = variable not in body.free and bool(quantities(body))
+        unfollowed = f"how this depends on {name} is not followed"
+        if not isinstance(self.value(node.parts[1]), Var):
+            raise Unreadable(unfollowed, node.at)
+        if is_still or node.text == "|":
+            unknown = f"how {self.show(body)} depends on {name} is not known" * is_still
+            self._movements.append(Movement(body, name, unfollowed * (node.text == "|"), unknown))
+        value = _as_a_series(super()._atom(node, items))
+        if any(part.label == _FLOOR for part in subterms(value)):
+            self.guess = f"the whole part of {name} was taken as an unknown function"
+        return value
 
     def _name(self, node: Node, items: Cursor) -> Expr:
         name, ahead = node.text, items.peek()
@@ -137,7 +192,11 @@ class OpenReader(Interpreter):
             return oo
         if name in _FUNCTIONS and (called := operators.called(self, node, items)):
             return called
-        if name in ("P", "p", "Prob") and ahead.is_group("([") and _holds_an_event(ahead):
+        if (
+            name in ("P", "p", "Prob")
+            and ahead.is_group("([")
+            and (_holds_an_event(ahead) or _has_words(ahead))
+        ):
             return self._probability(items.take())
         if name in ("Cov", "cov") and ahead.is_group("([") and len(ahead.parts) == 2:
             first, second = map(self.value, items.take().parts)
@@ -149,7 +208,7 @@ class OpenReader(Interpreter):
 
     def _require_a_number(self, node: Node, ahead: Node) -> None:
         name = node.text
-        is_matrix = name + "_" * (ahead.kind == "sub") in self._premises.matrices
+        is_matrix = name + "_" * (ahead.kind == "sub") in self._matrices
         if is_matrix or re.fullmatch(r"bf\w+", name):
             raise Unreadable(MATRIX, node.at)
         if name in ("o", "O", "calO", "Theta", "Omega") and ahead.is_group("(["):
@@ -170,12 +229,18 @@ class OpenReader(Interpreter):
         while items.take_mark("'"):
             primes += 1
         has_power = items.peek().kind == "sup"
+        is_count = stem(node, script) in self._usage.counts and not primes and "^" not in name
         if not self._is_argument(stem(node, script), name, items, bool(primes)):
+            if is_count and script is not None:
+                return entry(name, indices, (), is_whole=True)
             return self._scalar(name + "'" * primes, indices, items.peek())
         power = self._power_of_a_function(name, items.take()) if has_power else None
         arguments = [self.value(part) for part in items.take().arguments]
         limits.require(len(indices) + len(arguments), MOST_ARGUMENTS, "its arguments", node.at)
-        value = self._derivative(name, indices, arguments, primes, node.at)
+        if primes:
+            value = self._derivative(name, indices, arguments, primes, node.at)
+        else:
+            value = entry(name, indices, arguments, is_count)
         return value if power is None else Pow(value, power)
 
     def _scalar(self, name: str, indices: Sequence[Expr], ahead: Node) -> Expr:
@@ -256,8 +321,6 @@ class OpenReader(Interpreter):
     def _derivative(
         self, name: str, indices: list[Expr], arguments: list[Expr], order: int, at: int
     ) -> Expr:
-        if not order:
-            return entry(name, indices, arguments)
         if len(arguments) > 1:
             raise Unreadable("a prime does not say which argument varies", at)
         limits.require(order, limits.DERIVATIVE_ORDER, "the order of this derivative", at)
@@ -273,6 +336,22 @@ class OpenReader(Interpreter):
             raise Unreadable("an event with ∞ in it is not read", nodes[0].at)
         return [each for each in events if isinstance(each, Relation)]
 
+    def _happenings(self, nodes: Sequence[Node]) -> list[Expr | Relation]:
+        """Events, each a relation or else said in words."""
+        each = ([self._in_words(n)] if _has_words(n) else self._events([n]) for n in nodes)
+        return [event for events in each for event in events]
+
+    def _in_words(self, node: Node) -> Expr:
+        """A letter among the words may be a variable, so such words are not read."""
+        parts: list[str | Expr] = []
+        for is_words, items in groupby(node.items, key=lambda item: item.kind == "unsupported"):
+            run = Node("run", node.at, "", tuple(items))
+            words = " ".join(part.text for item in run.parts for part in item.parts)
+            is_plain = is_words and _PLAIN_WORDS.fullmatch(words)
+            parts.append(" ".join(words.lower().split()) if is_plain else self.value(run))
+        limits.require(len(parts), MOST_ARGUMENTS, "the number of parts of this event", node.at)
+        return event_in_words(parts)
+
     def _conditioned(self, parts: Sequence[Node]) -> tuple[list[Node], list[Expr | Relation]]:
         """What stands before the bar of a conditional mean, and what stands after it."""
         nodes = [part.bare for part in parts]
@@ -281,12 +360,13 @@ class OpenReader(Interpreter):
             return nodes, []
         given: list[Expr | Relation] = []
         for node in (nodes[bar].parts[1], *nodes[bar + 1 :]):
-            given += self._events([node]) if node.bare.kind == "chain" else [self.value(node)]
+            is_event = node.bare.kind == "chain" or _has_words(node)
+            given += self._happenings([node]) if is_event else [self.value(node)]
         return [*nodes[:bar], nodes[bar].parts[0]], given
 
     def _probability(self, group: Node) -> Expr:
         nodes, given = self._conditioned(group.parts)
-        events = self._events(nodes)
+        events = self._happenings(nodes)
         return replace(self._chance(events), given=given).probability(events)
 
     def _moment(self, moment: Node, tag: Node) -> Expr:
@@ -308,6 +388,20 @@ class OpenReader(Interpreter):
         if letters & usage.whole or any(each.startswith(ENGINE_MARK) for each in letters):
             raise NoMeaning("it is not known what is random here")
         return Chance(letters.__contains__)
+
+
+def _as_a_series(value: Expr) -> Expr:
+    """The limit of a sum in its upper end alone is a series."""
+    if isinstance(value, Limit) and value.args[1] is oo:
+        whole = value.at(variable := Var(f"{ENGINE_MARK}far"))
+        if isinstance(whole, Sum) and whole.hi is Call.make(_FLOOR, (variable,)):
+            series = whole.with_args((*whole.args[:2], oo))
+            return value if variable in series.free else series
+    return value
+
+
+def _has_words(node: Node) -> bool:
+    return any(each.kind == "unsupported" and each.parts for each in node.walk())
 
 
 def _may_end_sooner(body: Node, span: Node) -> bool:

@@ -2,15 +2,20 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Callable, Iterator
+from contextlib import suppress
 from dataclasses import dataclass, replace
 from fractions import Fraction
+from itertools import chain
 
+from conserva.errors import MalformedTerm, Refused
 from conserva.meaning.formulas.gauge import Gauge
 from conserva.meaning.refereeing.conventions import conventions
-from conserva.meaning.refereeing.premises import Premises
+from conserva.meaning.refereeing.premises import Premises, Rule
 from conserva.meaning.refereeing.quantities import kinds, quantities
 from conserva.meaning.refereeing.rewriting import FULLY, Rewriter
+from conserva.meaning.systems.refusals import Doubt
+from conserva.printing.text import to_text
 from conserva.records import Hypothesis
 from conserva.records.problems import Reading
 from conserva.terms import Abs, Formula, Number, Relation, Term
@@ -26,12 +31,36 @@ class Poser:
     """
 
     premises: Premises
-    given: Sequence[Relation]
-    at: int
+    given: tuple[Relation, ...]
     unit: Fraction | None = None
 
-    def with_earlier(self) -> Poser:
-        return replace(self, premises=self.premises.with_earlier)
+    @property
+    def stated(self) -> Iterator[Relation]:
+        """The premises that a reading may name."""
+        shelves = (*self.premises.rules.values(), *self.premises.earlier.values())
+        return chain((rule.premise for rules in shelves for rule in rules), self.premises.bounds)
+
+    def widening(self, link: Relation) -> list[Poser]:
+        """One with the recent premises, and one with the earlier too if there are any.
+
+        Premises that go round in a circle may contradict each other, so one of them gives way.
+        """
+        recent = self._without_circles(link, replace(self.premises, earlier={}), set())
+        posers = [replace(self, premises=recent)]
+        if self.premises.earlier:
+            kept = {rule for rules in recent.rules.values() for rule in rules}
+            widest = replace(recent, earlier=self.premises.earlier).with_earlier
+            posers.append(replace(self, premises=self._without_circles(link, widest, kept)))
+        return posers
+
+    def _without_circles(self, link: Relation, premises: Premises, kept: set[Rule]) -> Premises:
+        while True:
+            rewriter = Rewriter(premises, self.given)
+            with suppress(Doubt, MalformedTerm, Refused):
+                rewriter.rewritten(link)
+            if not rewriter.circles:
+                return premises
+            premises = premises.without(min(rewriter.circles[0][::-1], key=kept.__contains__))
 
     def readings(self, link: Relation, is_wanted: Callable[[Relation], bool]) -> Iterator[Reading]:
         """From the link as it is written to the fullest. Each comes bare, and then with bounds."""
@@ -58,7 +87,7 @@ class Poser:
 
     def _rewritten(self, link: Relation, depths: tuple[int, int], rewriter: Rewriter) -> Relation:
         statement = link.with_args(tuple(map(rewriter.rewritten, link.args, depths)))
-        Gauge().check(statement, self.at)
+        Gauge().check(statement, 0)
         return statement
 
     def _rounded(self, statement: Relation) -> Relation:
@@ -85,7 +114,7 @@ class Poser:
             if each.op != "="
         ]
         for need, rule in rewriter.required.items():
-            reason = f"line {rule.premise.place.line} holds only so"
+            reason = f"the premise for {to_text(rule.subject)} holds only so"
             hypotheses.append(Hypothesis(aside.rewritten(need, depth), added=True, reason=reason))
         distinct: dict[Formula, Hypothesis] = {}
         for each in (*hypotheses, *conventions(statement)):
@@ -102,9 +131,9 @@ class Poser:
     def _bounded(self, reading: Reading, rewriter: Rewriter, depth: int) -> Reading:
         """With the inequalities that the text has assumed of its quantities."""
         about, aside = kinds(reading.statement), rewriter.afresh()
-        bounds = {each: aside.rewritten(each.formula, depth) for each in self.premises.bounds}
+        bounds = {each: aside.rewritten(each, depth) for each in self.premises.bounds}
         apt = {each: f for each, f in bounds.items() if kinds(f) and kinds(f) <= about}
-        stated = [Hypothesis(f, reason=f"line {each.place.line}") for each, f in apt.items()]
+        stated = [Hypothesis(f, reason="a premise") for f in apt.values()]
         known = {each.formula.core for each in stated}
         others = (each for each in reading.hypotheses if each.formula.core not in known)
         if known <= {each.formula.core for each in reading.hypotheses}:

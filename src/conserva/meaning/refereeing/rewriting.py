@@ -43,7 +43,7 @@ class _Where(NamedTuple):
     """A place inside a term."""
 
     depth: int  # how many more rules may be applied within each other
-    inside: tuple[Rule, ...] = ()
+    inside: tuple[tuple[Rule, Expr], ...] = ()  # the rules that are being applied, and to what
     bound: tuple[tuple[Binder, Var], ...] = ()
 
 
@@ -57,6 +57,7 @@ class Rewriter:
     is_wary: bool = True
     used: dict[Rule, None] = field(default_factory=dict)
     required: dict[Formula, Rule] = field(default_factory=dict)
+    circles: list[list[Rule]] = field(default_factory=list)  # that give a quantity by itself
     is_incomplete: bool = False  # a premise was not put in, or a symbol moved unseen
     _applications: int = 0
 
@@ -92,6 +93,9 @@ class Rewriter:
         if not isinstance(whole, Aggregate | Product):
             self._require_free_to_move(name, body)
         outside = [self._visit(arg, where) for arg in whole.args[1:]]
+        if whole.label.integer:
+            ends = zip(outside, whole.args[1:], strict=True)
+            outside = [new if is_integer(new) else old for new, old in ends]
         closed = whole.over(variable, body)  # type: ignore[arg-type]
         return whole.with_args((closed.args[0], *outside))
 
@@ -113,7 +117,14 @@ class Rewriter:
         if where.depth <= 0 and not moving:
             return None
         for rule in self.premises.rules_for(term):
-            if rule in where.inside or (rule.is_setting and term not in self.settings):
+            inside = next((n for n, (r, _) in enumerate(where.inside) if r is rule), None)
+            if (
+                inside is not None
+                and where.inside[inside][1] is term
+                and where.inside[inside + 1 :]
+            ):
+                self.circles.append([each for each, _ in where.inside[inside:]])
+            if inside is not None or (rule.is_setting and term not in self.settings):
                 continue
             if rule.is_recursive and not 0 < where.depth < FULLY // 2:
                 self.is_incomplete = True
@@ -152,7 +163,7 @@ class Rewriter:
         moved = {each: moving[each.name] for each in free if each.name in moving}
         images = {**moved, **values}
         trial = self.afresh()
-        deeper = _Where(where.depth - 1, (*where.inside, rule), where.bound)
+        deeper = _Where(where.depth - 1, (*where.inside, (rule, term)), where.bound)
         value = trial._visit(substitute(rule.value, images), deeper)
         self._applications = trial._applications
         moves_unseen = bool({*moving.values()} & (value.free - term.free)) or bool(moved)
@@ -172,7 +183,7 @@ class Rewriter:
         """What is left to assume of the rule's conditions; None if it does not apply."""
         bound = {variable for _, variable in where.bound}
         left: list[Formula] = []
-        for stated in rule.conditions:
+        for stated in (*rule.conditions, *rule.exceptions):
             condition = _near_the_point(substitute(stated, values), where)
             if condition is None:
                 continue
@@ -256,7 +267,8 @@ def _counts(condition: Relation, bound: set[Var]) -> list[Expr]:
 def _follows(condition: Relation, known: Sequence[Expr]) -> bool:
     """Whether it is a sum of at most two known gaps. A real variable may touch an open end."""
     if condition.op == "!=":
-        return any(_follows(Relation(condition.lhs, op, condition.rhs), ()) for op in "<>")
+        known = known if is_integer(condition.lhs - condition.rhs) else ()
+        return any(_follows(Relation(condition.lhs, op, condition.rhs), known) for op in "<>")
     is_strict = condition.core.op == "<" and not is_integer(condition.lhs - condition.rhs)
     sums = [(), *combinations(known, 1), *combinations(known[:12], 2)]
 

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Iterator, Sequence
 from contextlib import suppress
 from typing import NamedTuple
 
@@ -56,7 +56,7 @@ def is_a_name(side: Expr) -> bool:
 
 
 def solved(
-    lhs: Expr, rhs: Expr, premises: Premises, given: Sequence[Relation], age: Callable[[Expr], int]
+    lhs: Expr, rhs: Expr, premises: Premises, given: Sequence[Relation], newest: Sequence[Expr]
 ) -> Solved | None:
     """A named quantity is given anew. Otherwise the newest one that occurs linearly is found."""
 
@@ -75,15 +75,16 @@ def solved(
         if found.subject not in quantities(rest):
             return found._replace(is_explicit=True)
     left, right = written_out(lhs), written_out(rhs)
-    return _linear(left, right, _unknowns(left, right, lhs, age))
+    return _linear(left, right, _unknowns(left, right, lhs, newest))
 
 
-def _unknowns(left: Expr, right: Expr, lhs: Expr, age: Callable[[Expr], int]) -> list[Expr]:
+def _unknowns(left: Expr, right: Expr, lhs: Expr, newest: Sequence[Expr]) -> list[Expr]:
     """Sums of unknowns first, then values of functions and means, and symbols last."""
 
     def rank(atom: Expr) -> tuple[bool, bool, bool, int]:
         is_whole = isinstance(atom, Aggregate | Limit | Derivative)
-        return atom is not lhs, not is_whole, isinstance(atom, Var), age(atom)
+        age = newest.index(atom) if atom in newest else len(newest)
+        return atom is not lhs, not is_whole, isinstance(atom, Var), age
 
     def is_unknown(atom: Expr) -> bool:
         if isinstance(atom, Aggregate | Limit | Derivative):

@@ -2,15 +2,20 @@
 
 from __future__ import annotations
 
+from collections import defaultdict
 from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass, field
 
+from conserva.support.recall import Recall
 from conserva.syntax.latex.words import DOTS
 from conserva.syntax.manuscripts.chains import Chain
 from conserva.syntax.tree import Node
 
 INDEX_LETTERS = frozenset("ijklmn")
 _NEVER_WHOLE = frozenset("estuxyz")
+
+
+Note = tuple[str, str, str]  # a letter or a stem, a field of Usage, and a detail
 
 
 @dataclass
@@ -20,21 +25,55 @@ class Usage:
     indexed: set[tuple[str, str]] = field(default_factory=set)  # ρ_x, beside a plain x
     subscripted: set[str] = field(default_factory=set)
     whole: set[str] = field(default_factory=set)
+    counts: set[str] = field(default_factory=set)  # as the A of A(t), where a sum ends
     random: set[str] = field(default_factory=set)  # seen alone in E[…] or Var[…]
     numbered: set[str] = field(default_factory=set)  # as d_k^1, so that ^2 is no power either
 
+    def notes(self) -> Iterator[Note]:
+        for kind in ("plain", "subscripted", "whole", "counts", "random", "numbered"):
+            yield from ((name, kind, "") for name in getattr(self, kind))
+        yield from ((name, "indexed", script) for name, script in self.indexed)
+        for name, arguments in self.arguments.items():
+            yield from ((name, "arguments", each) for each in ("", *arguments))
 
-def survey(chains: Iterable[Chain]) -> Usage:
+    @classmethod
+    def of(cls, notes: Iterable[Note]) -> Usage:
+        usage = cls()
+        for name, kind, detail in notes:
+            if kind == "arguments":
+                usage.arguments.setdefault(name, set()).update({detail} - {""})
+            else:
+                getattr(usage, kind).add((name, detail) if detail else name)
+        return usage
+
+
+class Survey:
+    """The use of each letter in the whole document. A chain is shown that of its own letters."""
+
+    def __init__(self, chains: Iterable[Chain], recall: Recall) -> None:
+        self._surveyed = {chain: recall(_surveyed, chain) for chain in chains}
+        by_letter = defaultdict(set)
+        for note in set[Note]().union(*(notes for _, notes in self._surveyed.values())):
+            by_letter[note[0].removesuffix("_")].add(note)
+        self._notes = {letter: frozenset(notes) for letter, notes in by_letter.items()}
+
+    def about(self, *chains: Chain) -> tuple[frozenset[Note], ...]:
+        letters = (letter for chain in chains for letter in self._surveyed[chain][0])
+        return tuple([self._notes[letter] for letter in letters if letter in self._notes])
+
+
+def _surveyed(chain: Chain) -> tuple[list[str], frozenset[Note]]:
+    """Its letters, and what it shows of them."""
     usage = Usage()
-    for chain in chains:
-        _note_names(usage, chain.sides)
-        for node in (node for side in chain.sides for node in side.walk()):
-            if node.kind == "apply":
-                _note_operator(usage, node)
-            elif node.kind == "sum" and any(part.bare.text == DOTS for part in node.parts):
-                usage.whole |= names_in(node.parts[-1]) & {*INDEX_LETTERS, *"KMN"}
+    _note_names(usage, chain.sides)
+    for node in (node for side in chain.sides for node in side.walk()):
+        if node.kind == "apply":
+            _note_operator(usage, node)
+        elif node.kind in ("sum", "run") and any(part.bare.text == DOTS for part in node.parts):
+            last = node.parts[-1:] if node.kind == "sum" else node.parts
+            usage.whole |= {*INDEX_LETTERS, *"KMN"} & set[str]().union(*map(names_in, last))
     usage.whole = {name for name in usage.whole if len(name) == 1} - _NEVER_WHOLE
-    return usage
+    return sorted(set[str]().union(*map(names_in, chain.sides))), frozenset(usage.notes())
 
 
 def occurrences(formulas: Sequence[Node]) -> Iterator[tuple[Node, Node | None, Sequence[Node]]]:
@@ -93,10 +132,26 @@ def _note_names(usage: Usage, sides: Sequence[Node]) -> None:
                 usage.indexed.add((name.text, script.text))
 
 
+def _note_end(usage: Usage, end: Node) -> None:
+    """In A(t) − 1 it is A(t) that is whole, and neither a plain A nor t."""
+    first, *after = end.items
+    script = after.pop(0) if after and after[0].kind == "sub" else None
+    is_call = len(after) == 1 and after[0].is_group("(") and is_lone(after[0])
+    if first.kind == "name" and (is_call or (script is not None and not after)):
+        usage.counts.add(stem(first, script))
+    elif end.bare.kind in ("sum", "minus"):
+        for part in end.bare.parts:
+            _note_end(usage, part)
+    else:
+        usage.whole |= names_in(end)
+
+
 def _note_operator(usage: Usage, node: Node) -> None:
     if node.text in ("Sum", "Product"):
         index, *ends = node.parts[1].parts
-        usage.whole |= (names_in(index) & INDEX_LETTERS).union(*map(names_in, ends))
+        usage.whole |= names_in(index) & INDEX_LETTERS
+        for end in ends:
+            _note_end(usage, end)
     elif node.text == "binomial":
         usage.whole |= names_in(node.parts[1]) | (names_in(node.parts[0]) & INDEX_LETTERS)
     elif node.text in ("E", "Var"):

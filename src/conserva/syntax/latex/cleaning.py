@@ -12,6 +12,7 @@ from conserva.syntax.spelling import GREEK, SUBSCRIPTS, SUPERSCRIPTS, plain
 THIN, WIDE = r"\,", r"\quad"
 DEFINES, DEFINES_RIGHT, IDENTICAL = ":=", "=:", r"\equiv"
 RELATIONS = ("=", "!=", "<", "<=", ">", ">=")
+ARROWS = {r"\to": "+-", r"\downarrow": "+", r"\uparrow": "-"}  # with the side that each comes from
 
 
 def _commands(text: str) -> frozenset[str]:
@@ -143,7 +144,10 @@ def _replacement(token: Token, stream: Stream, done: list[Token]) -> list[Token]
             stream.argument(label)
         return [*tokens("{"), *inside, *tokens("}")]
     if text in (r"\stackrel", r"\overset", r"\underset"):
-        return _labelled_relation(token, stream)
+        return _labelled_relation(token, stream.argument(token), stream.argument(token), stream)
+    if text == r"\xrightarrow":
+        below, above = stream.option() or [], stream.argument(token)
+        return _labelled_relation(token, [*above, *below], tokens(r"\to"), stream)
     if text in _FONT_SWITCHES:
         letters = []
         while len(stream.peek()) == 1 and stream.peek().isalnum():
@@ -152,10 +156,17 @@ def _replacement(token: Token, stream: Stream, done: list[Token]) -> list[Token]
     return None
 
 
-def _labelled_relation(token: Token, stream: Stream) -> list[Token]:
-    """A sign under a label: `def` makes it a definition, and `d` or `st` another relation."""
-    label, sign = spelled(stream.argument(token)), stream.argument(token)
-    word = re.sub(r"\\(text|math)\w*|\\rm|\\\w*size|[\s{}.]", "", label).lower()
+def _labelled_relation(
+    token: Token, label: list[Token], sign: list[Token], stream: Stream
+) -> list[Token]:
+    r"""A sign under a label: `def` makes it a definition, and `d` or `st` another relation.
+
+    The n \to \infty on an arrow becomes a last row, "as n \to \infty".
+    """
+    if all(any(_SYNONYMS.get(t.text, t.text) in ARROWS for t in each) for each in (label, sign)):
+        words = (r"\\", r"\text", "{", *"as", "}")
+        stream.append([*(Token(text, token.at) for text in words), *label])
+    word = re.sub(r"\\(text|math)\w*|\\rm|\\\w*size|[\s{}.]", "", spelled(label)).lower()
     if word in ("def", r"\delta", r"\triangle") and spelled(sign).strip() == "=":
         return [Token(DEFINES, token.at)]
     return [Token(r"\labelled", token.at)] if word in ("d", "st", "as", "law") else sign

@@ -13,7 +13,7 @@ from conserva.syntax.tree import Unreadable
 SPACE = " "
 PARAGRAPH = "\\par"
 _NO_SPECIALS = macrospec.LatexContextDb()
-_SIGNIFICANT_IN_PROSE = re.compile(r"[\\%$]|\Z")
+_SIGNIFICANT_IN_PROSE = re.compile(r"[\\%$]")
 
 
 class Token(NamedTuple):
@@ -50,6 +50,10 @@ class Stream:
 
     def put_back(self, tokens: Sequence[Token]) -> None:
         self._pending.extend(reversed(tokens))
+
+    def append(self, tokens: Sequence[Token]) -> None:
+        """After all that were put back."""
+        self._pending[:0] = reversed(tokens)
 
     def drop_pending(self) -> None:
         self._pending.clear()
@@ -103,11 +107,12 @@ class Stream:
         match = pattern.search(self.text, self.offset)
         self.offset = len(self.text) if match is None else match.end()
 
-    def skip_prose(self) -> str:
-        """Pass over plain text, and give it."""
+    def skip_prose(self, end: int) -> str:
+        """Pass over plain text up to the offset `end` at most, and give it."""
         begin = self.offset
-        if not self._pending and (match := _SIGNIFICANT_IN_PROSE.search(self.text, self.offset)):
-            self.offset = match.start()
+        if not self._pending and begin < end:
+            match = _SIGNIFICANT_IN_PROSE.search(self.text, begin, end)
+            self.offset = match.start() if match else end
         return self.text[begin : self.offset]
 
     def _read(self) -> Token | None:
@@ -117,6 +122,9 @@ class Stream:
         if self.text[begin].isspace():
             self.skip_to(re.compile(r"\s+"))
             return Token(PARAGRAPH if self.text.count("\n", begin, self.offset) > 1 else SPACE, at)
+        if self.text[begin] not in "\\%$":
+            self.offset += 1
+            return Token(self.text[begin], at)
         try:
             token = self._walker.get_token(begin)
         except latexwalker.LatexWalkerError:

@@ -7,7 +7,7 @@ from collections.abc import Callable, Sequence
 from typing import NamedTuple
 
 from conserva.syntax import limits
-from conserva.syntax.latex.cleaning import DEFINES, RELATIONS, THIN, WIDE
+from conserva.syntax.latex.cleaning import ARROWS, DEFINES, RELATIONS, THIN, WIDE
 from conserva.syntax.latex.pieces import OPENS_PIECES, read_pieces
 from conserva.syntax.latex.tokens import SPACE, Stream, Token, spelled
 from conserva.syntax.spelling import GREEK
@@ -281,11 +281,10 @@ class Lexer:
 
     def _approach(self, tokens: list[Token], sign: Token) -> tuple[Node, ...]:
         r"""The variable, the point and the side of x \to a^+."""
-        sides = {r"\to": "+-", r"\downarrow": "+", r"\uparrow": "-"}
-        arrow = next((n for n, token in enumerate(tokens) if token.text in sides), None)
+        arrow = next((n for n, token in enumerate(tokens) if token.text in ARROWS), None)
         if arrow is None:
             raise Unreadable(r"a limit needs x \to a beneath it", sign.at)
-        side, point = sides[tokens[arrow].text], tokens[arrow + 1 :]
+        side, point = ARROWS[tokens[arrow].text], tokens[arrow + 1 :]
         if written := re.search(r"(\^?[+-]|\^\{[+-]\})$", spelled(point)):
             side, point = written[0].strip("^{}"), point[: -len(written[0])]
         depth = self._depth + len(self._open) + 1
@@ -322,7 +321,7 @@ class Lexer:
             word += spelled(self._stream.argument(token) + self._stream.argument(token))
         font = _FONTS[token.text]
         if token.text == r"\text" and word and not re.fullmatch(r"\S+( [0-9]+)?", spelled(inside)):
-            raise Unreadable(f"the words “{spelled(inside).strip()}” are not read", token.at)
+            return self._prose(token, spelled(inside).strip())
         upright_v = (word, font) == ("V", "") and _OPENS_SQUARE.match(spelled(self._following(3)))
         if word in ("Var", "var") or (word, font) == ("V", "bb") or upright_v:
             self._emit("WORD", "name", token, "Var")
@@ -340,7 +339,16 @@ class Lexer:
         elif not font and token.text != r"\text":
             self._again(token.at, "{", inside, "}")
         elif word:
-            raise Unreadable(f"the words “{spelled(inside).strip()}” are not read", token.at)
+            self._prose(token, spelled(inside).strip())
+        return None
+
+    def _prose(self, token: Token, words: str) -> None:
+        """Words have no value, but inside brackets they may name an event."""
+        reason = f"the words “{words}” are not read"
+        if not any(each.token.text != "{" for each in self._open) or self._depth:
+            raise Unreadable(reason, token.at)
+        parts = (Node("string", token.at, words),)
+        self._words.append(Word("WORD", Node("unsupported", token.at, reason, parts)))
 
 
 def _script_text(tokens: Sequence[Token]) -> str:

@@ -5,12 +5,14 @@ from __future__ import annotations
 import re
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, field
+from itertools import islice
 from string import ascii_letters
 from typing import Literal
 
 from conserva.syntax import limits
 from conserva.syntax.latex.bars import with_named_bars
 from conserva.syntax.latex.cleaning import (
+    ARROWS,
     DEFINES,
     DEFINES_RIGHT,
     IDENTICAL,
@@ -49,7 +51,7 @@ _PROSE: dict[Role, re.Pattern[str]] = {
 }
 
 
-@dataclass
+@dataclass(eq=False)
 class Chain:
     """Sides and the signs between them. A side that cannot be read is an `unsupported` node."""
 
@@ -60,6 +62,7 @@ class Chain:
     fault: str = ""  # why none of it can be checked
     letters: frozenset[str] = frozenset()  # its symbols, even those of a side that is not read
     ends_in_a_unit: bool = False  # and that is its only fault
+    has_log: bool = False  # whose base, unlike that of ln, is a convention
 
 
 @dataclass
@@ -234,6 +237,7 @@ def _pieces(cell: list[Token]) -> list[_Piece]:
             role = next(
                 (role for role, pattern in _PROSE.items() if pattern.fullmatch(words)), None
             )
+            role = "condition" if words == "as" and _approaches(stream) else role
             is_a_side = not _visible(piece.tokens) and stream.peek() in _SIGNS
             if role is None and words and not is_a_side:
                 follows_a_number = "".join(_visible(piece.tokens[-4:]))[-1:].isdigit()
@@ -268,10 +272,21 @@ def _words(token: Token, stream: Stream) -> str | None:
     written = spelled(inside).replace(THIN, SPACE)
     words = written.strip(" ,.:") if "i.e." not in written else "i.e."
     word = re.fullmatch(r"\w+", written) and not any(p.fullmatch(words) for p in _PROSE.values())
-    if word and (len(words) < 4 or stream.peek() in ("(", "[", "_", "^", r"\left", *_JOINING)):
+    if (
+        word
+        and words != "as"
+        and (len(words) < 4 or stream.peek() in ("(", "[", "_", "^", r"\left", *_JOINING))
+    ):
         stream.put_back([Token("{", token.at), *inside, Token("}", token.at)])
         return None
     return "" if written.rstrip().endswith(":") else words
+
+
+def _approaches(stream: Stream) -> bool:
+    r"""Whether n \to … comes next."""
+    ahead = list(islice(iter(stream.take, None), 6))
+    stream.put_back(ahead)
+    return not {*_visible(ahead)[1:2]}.isdisjoint(ARROWS)
 
 
 def _separates(token: Token, piece: _Piece, stream: Stream) -> bool:
@@ -320,7 +335,7 @@ def _is_condition(piece: _Piece) -> bool:
     text = inside[1] if inside else text
     atom = r"-?(?:[0-9./]+|\\frac[{}0-9]+|\\?[A-Za-z]+(?:_\w|_\{\w+\})?)"
     bound = rf"{atom}(?:(?:<=?|>=?|!=){atom})+|{atom}\\in.*|{atom}=.*,.*"
-    bound += r"|.*[<>].*" if inside else ""
+    bound += r"|.*([<>]|\\to).*" if inside else ""
     return piece.set_off and bool(re.fullmatch(bound, text) and re.search("[A-Za-z]", text))
 
 
@@ -345,7 +360,8 @@ def _chains(pieces: list[_Piece]) -> Iterator[Chain]:
         spans = zip([-1, *cuts], [*cuts, len(tokens)], strict=True)
         sides = [_side(tokens[lo + 1 : hi], tokens[max(lo, 0)].at) for lo, hi in spans]
         letters = frozenset(token.text.lstrip("\\") for token in tokens) & _LETTERS
-        yield Chain(role, tokens[0].at, sides, signs, piece.fault, letters, piece.ends_in_a_unit)
+        marks = piece.ends_in_a_unit, any(token.text == r"\log" for token in tokens)
+        yield Chain(role, tokens[0].at, sides, signs, piece.fault, letters, *marks)
 
 
 def _trimmed(tokens: list[Token]) -> list[Token]:

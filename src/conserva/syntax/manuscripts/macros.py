@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import re
 from collections.abc import Sequence
+from hashlib import blake2b
 from typing import NamedTuple
 
 from conserva.syntax import limits
@@ -31,6 +32,7 @@ class Macros:
     def __init__(self) -> None:
         self._macros: dict[str, Macro] = {}
         self._expansions = 0
+        self.digest = b""  # of all the definitions so far, wherever they stood
 
     def __contains__(self, token: Token) -> bool:
         return not token.final and token.text in self._macros
@@ -82,14 +84,23 @@ class Macros:
         stream.accept("*")
         name = spelled(stream.argument(definer)).strip()
         if definer.text in _ENVIRONMENTS:
-            self._macros[rf"\begin{{{name}}}"] = _with_options(definer, stream)
-            self._macros[rf"\end{{{name}}}"] = Macro(stream.argument(definer))
+            self._add(rf"\begin{{{name}}}", _with_options(definer, stream))
+            self._add(rf"\end{{{name}}}", Macro(stream.argument(definer)))
             return
         macro = self._read(definer, name, stream)
         if name.startswith("\\") and not (
             definer.text == r"\providecommand" and name in self._macros
         ):
-            self._macros[name] = macro
+            self._add(name, macro)
+
+    def _add(self, name: str, macro: Macro) -> None:
+        self._macros[name] = macro
+        body, default = (
+            None if part is None else [(token.text, token.final) for token in part]
+            for part in (macro.body, macro.default)
+        )
+        definition = (self.digest, name, body, macro.arity, default, macro.sized)
+        self.digest = blake2b(ascii(definition).encode()).digest()
 
     def _read(self, definer: Token, name: str, stream: Stream) -> Macro:
         def tokens(*texts: str) -> list[Token]:

@@ -3,8 +3,10 @@
 from __future__ import annotations
 
 import re
+from collections.abc import Callable
+from typing import NamedTuple
 
-from conserva.syntax.manuscripts.items import Boundary, Lead
+from conserva.syntax.manuscripts.items import Boundary, FullStop, Lead
 
 _FULL_STOP = re.compile(
     r"(?<!\b[a-zA-Z]\.[a-z])(?<!\b[eE]q)(?<!\bcf)(?<!\bresp)[.!?][)}*_]*(?=\s|$)"
@@ -27,33 +29,43 @@ def boundary_at(command: str) -> Boundary | None:
     return None
 
 
-class Prose:
-    """Follows the text, to say in which sentence each formula stands, and after what words."""
+class Sentence(NamedTuple):
+    """As far as it has been read."""
 
-    def __init__(self) -> None:
-        self._sentence = 0
-        self._earlier = self._latest = ""
-        self._after_display = False
+    earlier: str = ""  # its words up to its last formula
+    latest: str = ""  # the text since
+    after_display: bool = False
+
+
+class Prose:
+    """Follows the text, to say after what words each formula stands, and where sentences end."""
+
+    def __init__(self, report: Callable[[FullStop], None]) -> None:
+        self.sentence = Sentence()
+        self._report = report
 
     def read(self, text: str) -> None:
-        if text.strip():
-            if self._after_display and _CAPITAL.match(text):
+        if self.sentence.after_display and text.strip():
+            self.sentence = self.sentence._replace(after_display=False)
+            if _CAPITAL.match(text):
                 self.end_sentence()
-            self._after_display = False
-        *ended, rest = _FULL_STOP.split(text)
-        if ended:
+        first, *others = _FULL_STOP.split(text)
+        earlier, latest, after_display = self.sentence
+        self.sentence = Sentence(earlier, (latest + first)[-_LONGEST_LEAD:], after_display)
+        if others:
             self.end_sentence()
-        self._latest = (self._latest + rest)[-_LONGEST_LEAD:]
+            self.sentence = Sentence(latest=others[-1][-_LONGEST_LEAD:])
 
     def end_sentence(self) -> None:
-        self._sentence += 1
-        self._earlier = self._latest = ""
+        if self.sentence.earlier:
+            self._report(FullStop(self._latest_words()))
+        self.sentence = Sentence()
 
-    def formula(self, displayed: bool = False, ends_sentence: bool = False) -> Lead:
-        latest = " ".join(re.findall(r"[a-z]+|[,;:]", self._latest.lower()))
-        lead = Lead(self._sentence, f"{self._earlier} {latest}".strip(), latest)
-        self._earlier, self._latest = f"{lead.words} $"[-_LONGEST_LEAD:], ""
-        self._after_display = displayed
-        if ends_sentence:
-            self.end_sentence()
+    def formula(self, displayed: bool = False) -> Lead:
+        latest = self._latest_words()
+        lead = Lead(f"{self.sentence.earlier} {latest}".strip(), latest)
+        self.sentence = Sentence(f"{lead.words} $"[-_LONGEST_LEAD:], "", displayed)
         return lead
+
+    def _latest_words(self) -> str:
+        return " ".join(re.findall(r"[a-z]+|[,;:]", self.sentence.latest.lower()))

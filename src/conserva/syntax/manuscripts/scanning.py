@@ -4,19 +4,30 @@ from __future__ import annotations
 
 import os.path
 import re
-from collections.abc import Iterator, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from contextlib import contextmanager, suppress
+from functools import partial
 from pathlib import Path
+from typing import NamedTuple
 
+from conserva.support.recall import Recall
 from conserva.syntax import limits
 from conserva.syntax.claims.parser import parse_statement
 from conserva.syntax.latex.tokens import PARAGRAPH, SPACE, Stream, Token, spelled
 from conserva.syntax.manuscripts.chains import split_display
-from conserva.syntax.manuscripts.items import Boundary, Display, Inline, Item, MissingFile, Unread
+from conserva.syntax.manuscripts.items import (
+    Boundary,
+    Display,
+    Inline,
+    Item,
+    MissingFile,
+    Moved,
+    Unread,
+)
 from conserva.syntax.manuscripts.macros import DEFINERS, Macros
-from conserva.syntax.manuscripts.prose import Prose, boundary_at
+from conserva.syntax.manuscripts.prose import Prose, Sentence, boundary_at
 from conserva.syntax.sources import Source, Sources, load
-from conserva.syntax.tree import Unreadable
+from conserva.syntax.tree import Statement, Unreadable
 
 _DISPLAYS = "equation|align|alignat|flalign|gather|multline|eqnarray|displaymath|IEEEeqnarray|dmath"
 _OPENS_DISPLAY = re.compile(rf"\$\$|\\\[|\\begin\{{(?:{_DISPLAYS})\*?\}}")
@@ -24,6 +35,7 @@ _INCLUDES = (r"\input", r"\include", r"\subfile")
 _MATTERS_IN_PROSE = re.compile(rf"{_OPENS_DISPLAY.pattern}|\\input|\\include|\\(re)?newcommand")
 _VERBATIM = re.compile(r"\\begin\{((?:[vV]erbatim|lstlisting|minted|comment|filecontents)\*?)\}")
 _ENDS_SENTENCE = re.compile(r"(?<!\\right)\.(\s|\\(label|tag|end)\{[^{}]*\}|\\[a-z]+|\\\\)*$")
+_BLANK_LINES = re.compile(r"\n\s*\n")
 _DIRECTIVE = re.compile(r"[%\s]*conserva\s*:", re.IGNORECASE)
 _MARKDOWN = re.compile(
     rf"""(?P<fence>^[ ]*(?P<ticks>```+|~~~+)[ ]*(?P<language>.*)\n)
@@ -35,9 +47,11 @@ _MARKDOWN = re.compile(
 )
 
 
-def read_manuscript(sources: Sources, markdown: bool) -> list[Item]:
-    reader = _Reader(sources)
+def read_manuscript(sources: Sources, markdown: bool, recall: Recall | None = None) -> list[Item]:
+    """With `recall`, a paragraph that was scanned before keeps its items, behind a `Moved`."""
+    reader = _Reader(sources, recall)
     (reader.markdown if markdown else reader.latex)(sources.files[0])
+    reader.prose.end_sentence()
     return reader.items
 
 
@@ -52,30 +66,72 @@ def _passing_over_faults() -> Iterator[None]:
         pass
 
 
+class _Paragraph(NamedTuple):
+    """What scanning it gave, and the state that it left."""
+
+    at: int
+    items: Sequence[Item]
+    state: tuple[Sentence, bool, bool]
+
+
 class _Reader:
-    def __init__(self, sources: Sources) -> None:
+    def __init__(self, sources: Sources, recall: Recall | None) -> None:
         self.items: list[Item] = []
-        self._sources = sources
+        self._sources, self._recall = sources, recall
         self._macros = Macros()
-        self._prose = Prose()
+        self.prose = Prose(self.items.append)
         self._skipping = False
         self._in_preamble = False
         self._folder = Path(sources.files[0].file).parent
         self._open_files = [Path(sources.files[0].file).absolute()]
+        self._files_sought = 0
 
     def latex(self, source: Source, until: str = r"\end{document}") -> None:
-        stream = Stream(source.text, source.start)
+        self._by_paragraphs(source, until, partial(self._latex_up_to, until))
+
+    def markdown(self, source: Source) -> None:
+        self._by_paragraphs(source, "", self._markdown_up_to)
+
+    def _by_paragraphs(
+        self, source: Source, until: str, read_up_to: Callable[[Stream, int], bool]
+    ) -> None:
+        """A paragraph is kept only if it ended where it should, and stands by itself."""
+        text, stream, recall = source.text, Stream(source.text, source.start), self._recall
+        while (begin := stream.offset) < len(text):
+            gap = _BLANK_LINES.search(text, begin)
+            end, at, first = gap.end() if gap else len(text), source.start + begin, len(self.items)
+            outside = (self._macros.digest, self._files_sought)
+            key = (text[max(begin - 1, 0) : end], not begin, until, outside[0], self._state())
+            if recall and (known := recall.get(key)):
+                self.items += [Moved(at - known.at), *known.items, Moved(0)]
+                self.prose.sentence, self._skipping, self._in_preamble = known.state
+                stream.offset = end
+            elif not read_up_to(stream, end):
+                return
+            elif recall and stream.offset == end < len(text):
+                items = self.items[first:]
+                is_plain = not any(isinstance(each, Statement | Unread) for each in items)
+                if is_plain and outside == (self._macros.digest, self._files_sought):
+                    recall.keep(key, _Paragraph(at, items, self._state()))
+
+    def _state(self) -> tuple[Sentence, bool, bool]:
+        return self.prose.sentence, self._skipping, self._in_preamble
+
+    def _latex_up_to(self, until: str, stream: Stream, end: int) -> bool:
+        """Whether the file goes on."""
         while True:
-            self._prose.read(stream.skip_prose())
+            self.prose.read(stream.skip_prose(end))
             if not stream.pending:
                 self._macros.restart_count()
+                if stream.offset >= end:
+                    return True
             token = stream.take()
             if token is None or token.text in (until, r"\endinput"):
-                return
-            if boundary := boundary_at(token.text):
-                self.items.append(boundary)
+                return False
+            boundary = boundary_at(token.text)
             if boundary or token.text == r"\item":
-                self._prose.end_sentence()
+                self.prose.end_sentence()
+            self.items += [boundary] if boundary else []
             self._in_prose(token, stream)
 
     def _in_prose(self, token: Token, stream: Stream) -> None:
@@ -134,9 +190,11 @@ class _Reader:
 
     def _inline(self, written: Sequence[Token]) -> None:
         """No fault in running text stops the check, for none of it is checked."""
-        lead = self._prose.formula(ends_sentence=spelled(written).rstrip().endswith("."))
+        lead = self.prose.formula()
         with suppress(Unreadable):
             self.items.append(Inline(self._expanded(written), lead))
+        if spelled(written).rstrip().endswith("."):
+            self.prose.end_sentence()
 
     def _expanded(self, written: Sequence[Token]) -> list[Token]:
         stream, tokens = Stream.of(written), list[Token]()
@@ -147,20 +205,19 @@ class _Reader:
                 tokens.append(token)
         return tokens
 
-    def markdown(self, source: Source) -> None:
-        text, offset = source.text, 0
-        stream = Stream(text, source.start)
-        while match := _MARKDOWN.search(text, offset):
-            self._prose.read(text[offset : match.start()])
+    def _markdown_up_to(self, stream: Stream, end: int) -> bool:
+        text, offset = stream.text, stream.offset
+        while match := _MARKDOWN.search(text, offset, end):
+            self.prose.read(text[offset : match.start()])
             self._macros.restart_count()
             offset = match.end()
             if match["heading"] or match["bullet"]:
+                self.prose.end_sentence()
                 self.items += [Boundary("section")] * bool(match["heading"])
-                self._prose.end_sentence()
             elif match["inline"] and any(definer in match[0] for definer in DEFINERS):
                 offset = match.start("inline")
             elif match["inline"] and not _OPENS_DISPLAY.search(match["inline"]):
-                inside = Stream(match["inline"], source.start + match.start("inline"))
+                inside = Stream(match["inline"], stream.start + match.start("inline"))
                 self._inline(list(iter(inside.take, None)))
             elif match["inline"]:
                 offset = match.start("inline")
@@ -170,20 +227,23 @@ class _Reader:
                 )
                 assert closing is not None
                 if match["language"].strip() in ("math", "{math}"):
-                    inside = Stream(text[offset : closing.start()], source.start + offset)
-                    self._display(Token("", source.start + offset), inside)
+                    inside = Stream(text[offset : closing.start()], stream.start + offset)
+                    self._display(Token("", stream.start + offset), inside)
                 offset = closing.end()
             elif match["comment"]:
-                end = text.find("-->", offset)
-                end = len(text) if end < 0 else end
-                self._comment(text[offset:end], source.start + offset)
-                offset = end
+                close = text.find("-->", offset)
+                close = len(text) if close < 0 else close
+                self._comment(text[offset:close], stream.start + offset)
+                offset = close
             elif match["display"] or match["definer"] in DEFINERS:
                 stream.offset = offset
-                token = Token(match[0], source.start + match.start())
+                token = Token(match[0], stream.start + match.start())
                 self._in_prose(token, stream)
                 offset = stream.offset
                 stream.drop_pending()
+        self.prose.read(text[offset:end])
+        stream.offset = max(offset, end)
+        return True
 
     def _comment(self, text: str, at: int) -> None:
         if directive := _DIRECTIVE.match(text):
@@ -197,9 +257,10 @@ class _Reader:
                 self.items.append(parse_statement(statement, at + directive.end()))
 
     def _display(self, opener: Token, stream: Stream) -> None:
+        tokens: list[Token] = []
         try:
             tokens = self._display_tokens(opener, stream)
-            lead = self._prose.formula(True, bool(_ENDS_SENTENCE.search(spelled(tokens[-40:]))))
+            lead = self.prose.formula(displayed=True)
             item: Item | None = None
             if tokens:
                 item = Display(split_display(tokens, opener.text), lead)
@@ -210,6 +271,8 @@ class _Reader:
         if item is not None:
             self.items += [] if self._skipping else [item]
             self._skipping = False
+        if _ENDS_SENTENCE.search(spelled(tokens[-40:])):
+            self.prose.end_sentence()
 
     def _display_tokens(self, opener: Token, stream: Stream) -> list[Token]:
         """The display's tokens, with macros expanded; none if it only defines macros."""
@@ -271,6 +334,7 @@ class _Reader:
         self._read_file(command, path)
 
     def _found(self, command: Token, names: Sequence[str]) -> Path | None:
+        self._files_sought += 1
         folders = (self._folder, Path(self._sources.place(command.at).file).parent)
         paths = [folder / name for folder in folders for name in names]
         self._sources.sought += map(str, paths)

@@ -1,0 +1,75 @@
+"""What the words of a sentence say of its formulas. They are matched, and not understood."""
+
+from __future__ import annotations
+
+import re
+from typing import NamedTuple
+
+_DENIED = re.compile(
+    r"\b(wrong|false|incorrect|mistake|naive|tempt\w+)\b"
+    r"|\b(not|never|cannot|\w+n t|fails?)\b(?!.*(, (and )?so|\bhence|\bthus|\btherefore)\b)"
+)
+_THEN_DENIED = re.compile(
+    r"(, )?(which |this |but this )?(\w+ ){0,2}"
+    r"(not (\w+ )?(hold|true|valid|correct|follow)|wrong|false|incorrect|invalid|impossible"
+    r"|fails?)\b"
+)
+_ONLY_MENTIONED = re.compile(
+    r"\b(show|prove|verify|check|why|whether|event|probability|chance|conjecture|might|either"
+    r"|neither|nor)\b"
+)
+_EQUATION = re.compile(
+    r"\b(let|defin\w+|put|set(ting)?|suppose|assum\w+|choose|denote|approximat\w+|solv(e|es)"
+    r"|satisf\w+|such that|must|requires?|condition)\b"
+)
+_ANOTHER_MODEL = re.compile(
+    r"\b(tak(e|ing)|consider|write|now|model|case|instead|letter|symbol|notation)\b"
+)
+_RANGE = re.compile(
+    r"\b(for|if|when(ever)?|provided|with|at|case|as long as) (\S+ ){0,4}"
+    r"((?<!non )(positive|negative)|non ?zero|large(r)?|small(er)?|even|odd|at (least|most)"
+    r"|(greater|more|less|fewer) than|exceeds|up to|interior|other|remaining)\b"
+    r"|\b(otherwise|except|elsewhere)\b"
+)
+_FACT = re.compile(
+    r"\b(are (all )?(equal|identical|the same)|(equal|identical|the same) (rates?|means?|speeds?)"
+    r"|symmetr\w+|(sums?|adds?)( up)? to (one|unity)|modulo|complex|imaginary)\b"
+)
+_APPROXIMATE = re.compile(
+    r"\b(approximately|roughly|asymptotic\w*|(first|second|leading) order|neglect\w*|negligible"
+    r"|ignor\w+|(heavy|light) traffic|round(ed|ing))\b"
+)
+_SUPPOSITION = re.compile(r"\b(if|when(ever)?|provided|unless)( [a-z]+){3}")
+
+
+class Wording(NamedTuple):
+    is_displayed: bool = False
+    is_denied: bool = False  # it may be meant to be false
+    is_only_mentioned: bool = False  # as a goal, an event or one of several possibilities
+    is_an_equation: bool = False  # it is assumed, or is to be solved
+    may_begin_a_model: bool = False
+    is_supposed: bool = False  # it holds under a condition that stands in words
+    has_range: bool = False  # in words, so that it is not known for which indices it holds
+    doubt: str = ""  # why a counterexample might miss what it means
+
+
+def wording(is_displayed: bool, before: str, after: str, sentence: str) -> Wording:
+    """From the words of its sentence before it, those up to the next formula, and all of them."""
+    is_denied = bool(_DENIED.search(before) or _THEN_DENIED.match(after))
+    is_an_equation, has_range = bool(_EQUATION.search(before)), bool(_RANGE.search(sentence))
+    doubts = {
+        "the text may mean it to be false": is_denied,
+        "its range stands in words, which are not read": has_range,
+        "its sentence states a fact in words, which are not read": _FACT.search(sentence),
+        "its sentence calls it an approximation": _APPROXIMATE.search(sentence),
+    }
+    return Wording(
+        is_displayed,
+        is_denied,
+        not is_displayed and bool(_ONLY_MENTIONED.search(before)),
+        is_an_equation,
+        is_an_equation or bool(_ANOTHER_MODEL.search(before)),
+        has_range or bool(_SUPPOSITION.search(sentence)),
+        has_range,
+        next((doubt for doubt, applies in doubts.items() if applies), ""),
+    )
