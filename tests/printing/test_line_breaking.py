@@ -17,11 +17,19 @@ from printing.samples import (
 
 from conserva.printing.latex.escaping import escape_text
 from conserva.printing.latex.formulas import to_latex
-from conserva.printing.latex.line_breaking import NUMBER_WIDTH, Page, display
+from conserva.printing.latex.line_breaking import NUMBER_WIDTH, Page
 from conserva.printing.latex.widths import width_of
 from conserva.terms import Eq, total
 
 needs_tex = pytest.mark.skipif(not shutil.which("pdflatex"), reason="pdflatex is not installed")
+
+
+def display(rows, numbered=False):
+    name = ("equation" if len(rows) == 1 else "align") + ("" if numbered else "*")
+    body = f"{rows[0].left} {rows[0].right}".strip()
+    if len(rows) > 1:
+        body = " \\notag \\\\\n".join(row.tex for row in rows)
+    return f"\\begin{{{name}}}\n{body}\n\\end{{{name}}}"
 
 
 def compiled(folder, body, document_class="{article}", width=345):

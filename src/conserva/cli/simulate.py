@@ -15,7 +15,6 @@ from conserva.support.files import write_atomically
 if TYPE_CHECKING:
     from conserva.simulation import Outcome, Subject
 
-_DOCUMENTS = (".claim", ".tex", ".md")
 _ERRATUM = ".printed"
 
 
@@ -53,16 +52,15 @@ def simulate(
 
 
 def _subjects(target: str) -> list[Subject]:
+    from conserva.checking.targets import MANUSCRIPTS, run
     from conserva.simulation import fact_subjects, problem_subjects, result_subject
 
-    if target == "-" or target.lower().endswith(_DOCUMENTS):
+    if target == "-" or target.lower().endswith((".claim", *MANUSCRIPTS)):
         from conserva.reading import read
 
         return problem_subjects(read(target))
     if target.startswith("fact."):
         return fact_subjects([target])
-    from conserva.checking.targets import run
-
     return [result_subject(result) for result in run([target])]
 
 

@@ -9,6 +9,7 @@ from typing import Any
 
 from conserva.refuting.confirming.enclosure import Ball, Undefined, Unsettled, enclose, variable_for
 from conserva.refuting.confirming.exact import parameters_in
+from conserva.support.floats import FUNCTIONS
 from conserva.terms import (
     Add,
     Builtin,
@@ -25,15 +26,6 @@ from conserva.terms import (
 
 MAX_EVALUATIONS = 150_000
 WORST_RELATIVE_ERROR = 1e-5
-
-_FUNCTIONS: dict[str, Callable[..., float]] = {
-    "pi": lambda: math.pi,
-    "Abs": abs,
-    "Min": min,
-    "Max": max,
-    "factorial": lambda x: math.gamma(x + 1),
-    **{name: getattr(math, name) for name in ("exp", "log", "sin", "cos", "atan")},
-}
 
 
 def approximate(term: Expr) -> tuple[float, float] | None:
@@ -91,7 +83,7 @@ class _Rule:
             case Pow():
                 return math.pow(*args)
             case Builtin(name):
-                return _FUNCTIONS[name](*args)
+                return FUNCTIONS[name](*args)
         raise ValueError("no formula")
 
     def _body(self, whole: Any, point: dict[Var, float]) -> Callable[[Any], float]:

@@ -12,6 +12,7 @@ from dataclasses import dataclass
 from typing import TYPE_CHECKING, Any
 
 from conserva.errors import ConservaError
+from conserva.support.floats import FUNCTIONS
 from conserva.support.turns import exclusive
 from conserva.terms import (
     ENGINE_MARK,
@@ -60,11 +61,6 @@ _NO_DATE = {
     "pdf": {"CreationDate": None},
     "svg": dict.fromkeys(("Date", "Creator", "Type", "Format")),
     "png": {"Software": None},
-}
-_BUILTINS: dict[str, Callable[..., Any]] = {
-    **{name: getattr(math, name) for name in ("exp", "log", "sin", "cos", "atan")},
-    **{"pi": lambda: math.pi, "Abs": abs, "Min": min, "Max": max},
-    "factorial": lambda x: math.gamma(x + 1),
 }
 _SLOPE_STEP = 1e-6
 
@@ -168,8 +164,8 @@ def _value(term: Expr, given: dict[Any, Any]) -> float:
             )
         case Pow():
             return math.pow(*(_value(arg, given) for arg in term.args))
-        case Builtin(name, args) if name in _BUILTINS:
-            return _BUILTINS[name](*(_value(arg, given) for arg in args))
+        case Builtin(name, args) if name in FUNCTIONS:
+            return FUNCTIONS[name](*(_value(arg, given) for arg in args))
         case Sum():
             lo, hi = (round(_value(end, given)) for end in (term.lo, term.hi))
             return sum(_value(term.at(index), given) for index in range(lo, hi + 1))

@@ -7,6 +7,7 @@ from collections.abc import Callable, Iterable
 from fractions import Fraction
 from typing import Any
 
+from conserva.kernel import rational
 from conserva.printing.layout import divisor, factors_of, split_sign, summands_of
 from conserva.printing.naming import expectation_body, short_name
 from conserva.printing.text import to_text
@@ -106,17 +107,13 @@ def product_of(coefficient: Fraction, powers: Powers) -> Expr:
             powers[position], coefficient = (turned, power), -coefficient
     if not powers:
         return Number(coefficient)
-    above = [_raised(base, power) for base, power in powers if power > 0]
-    below = [_raised(base, -power) for base, power in powers if power < 0]
+    above = [rational.power(base, power) for base, power in powers if power > 0]
+    below = [rational.power(base, -power) for base, power in powers if power < 0]
     if coefficient.numerator != 1 or not above:
         above.insert(0, Number(coefficient.numerator))
     if coefficient.denominator != 1:
         below.insert(0, Number(coefficient.denominator))
     return product([*above, Pow(product(below), -1)] if below else above)
-
-
-def _raised(base: Expr, power: int) -> Expr:
-    return base if power == 1 else Pow(base, power)
 
 
 def negated(term: Expr) -> Expr:

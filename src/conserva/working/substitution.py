@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from conserva.engine.core.recognizing import is_tail
 from conserva.engine.tactics.algebra.normal_form import unfold_definition
-from conserva.printing.naming import MODEL_PREFIX, expectation_body
+from conserva.printing.naming import MODEL_PREFIX, expectation_body, is_modelled
 from conserva.printing.text import to_text
 from conserva.queueing.symbols import M, density
 from conserva.terms import Call, Expr, Limit, Named, Number, Pow, Random, Sum, Var, total
@@ -17,7 +17,7 @@ _LOAD = f"{MODEL_PREFIX}rho"
 
 
 def is_model_name(term: Expr) -> bool:
-    return isinstance(term, Named) and term.label.name.startswith(MODEL_PREFIX)
+    return isinstance(term, Named) and is_modelled(term)
 
 
 def formula_put_in(desk: Desk, part: Expr) -> Move | None:

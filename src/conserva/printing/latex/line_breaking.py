@@ -66,18 +66,6 @@ class Page:
         return [Row("", row, 0) for row in rows]
 
 
-def display(rows: Sequence[Row], numbered: bool = False, label: str = "") -> str:
-    """The rows as an amsmath display. For a number, break them with `reserve=NUMBER_WIDTH`."""
-    ending = rf" \label{{{label}}}" if label else ""
-    star = "" if numbered or label else "*"
-    if len(rows) == 1:
-        name, body = "equation", f"{rows[0].left} {rows[0].right}".strip()
-    else:
-        row_end = " \\\\\n" if star else " \\notag \\\\\n"
-        name, body = "align", row_end.join(row.tex for row in rows)
-    return f"\\begin{{{name}{star}}}\n{body}{ending}\n\\end{{{name}{star}}}"
-
-
 class _Choice(NamedTuple):
     """Where a row ends, with the overflow and the cost of it and of the rows after it."""
 

@@ -9,13 +9,13 @@ from itertools import groupby
 from conserva.printing.latex.line_breaking import Page
 from conserva.printing.layout import GENERIC_DISCIPLINE
 from conserva.queueing.model import Queue
-from conserva.queueing.symbols import M
 from conserva.records import Hypothesis
 from conserva.rendering.text.displays import displayed, formula_block, inline, is_short, parts_of
 from conserva.rendering.text.phrases import Math, Phrase, joined, listed
 from conserva.rendering.text.prose import prose
 from conserva.support.memory import memo
-from conserva.terms import Call, Expr, Formula, Number, Relation, Term, subterms
+from conserva.terms import Call, Expr, Formula, Term, subterms
+from conserva.working.style import class_count
 
 THE_DISCIPLINE = "the discipline"
 
@@ -31,11 +31,7 @@ _ONE_PROPERTY = re.compile(r" is [\w-]+")
 
 
 def number_of_classes(hypotheses: Iterable[Hypothesis]) -> int | None:
-    for each in hypotheses:
-        match each.formula.core:
-            case Relation(lhs, "=", Number(int() as count)) if lhs is M:
-                return count
-    return None
+    return class_count(each.formula for each in hypotheses)
 
 
 def disciplines_in(*terms: Term) -> list[Expr]:

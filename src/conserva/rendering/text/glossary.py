@@ -13,6 +13,7 @@ from conserva.printing.naming import (
     MODEL_PREFIX,
     definition_of,
     expectation_body,
+    is_modelled,
     variables_of,
     with_names,
 )
@@ -98,10 +99,6 @@ def _page_for(symbol: Expr, page: Page) -> Page:
     return replace(page, discipline=next((a for role, a in _roles(symbol) if role == "d"), None))
 
 
-def _is_modelled(symbol: Expr) -> bool:
-    return symbol.label.name.startswith(MODEL_PREFIX)
-
-
 def notation_table(terms: Iterable[Term], page: Page) -> list[Symbol]:
     """The symbols that have a meaning: Latin letters and then Greek, in alphabetical order."""
     found: dict[Signature, list[Expr]] = {}
@@ -138,7 +135,7 @@ def _row(signature: Signature, instances: Sequence[Expr], page: Page) -> Symbol:
             symbol = substitute(symbol, {own: j})
     symbol = _with_indices_of_meaning(symbol)
     page = _page_for(symbol, page)
-    defined = isinstance(symbol, Named) and _is_modelled(symbol) and is_short(symbol.body, page)
+    defined = is_modelled(symbol) and isinstance(symbol, Named) and is_short(symbol.body, page)
     return Symbol(inline(symbol, page), meaning, inline(symbol.args[0], page) if defined else ())
 
 
@@ -205,7 +202,7 @@ class Definitions:
         return defined or is_decimal or self._goes_without_saying(symbol, page)
 
     def _goes_without_saying(self, symbol: Named, page: Page) -> bool:
-        if not (_is_modelled(symbol) and symbol.label.meaning):
+        if not (is_modelled(symbol) and symbol.label.meaning):
             return False
         if not self._tabulated:  # such as a variance, which no reader needs defined
             return "d" in symbol.label.roles

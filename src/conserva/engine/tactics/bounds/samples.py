@@ -6,7 +6,6 @@ They prove nothing, and a wrong guess here can only lose a proof.
 from __future__ import annotations
 
 import math
-from collections.abc import Callable
 from itertools import islice
 from random import Random
 from typing import Any
@@ -19,6 +18,7 @@ from conserva.engine.core.knowledge import Known
 from conserva.engine.core.polynomials import as_fraction
 from conserva.engine.tactics.algebra.known_relations import facts_about, gap_of
 from conserva.kernel.rules.continuity import is_elementary
+from conserva.support.floats import FUNCTIONS
 from conserva.support.memory import memo
 from conserva.terms import Add, Expr, Mul, Number, Pow, Relation, Var, is_integer
 
@@ -28,14 +28,6 @@ MAX_FAR_POINTS, FAR_BITS, FAR_EXPONENTS = 4, 1024, (30, 60, 120)
 
 Point = dict[Expr, float]
 
-_FUNCTIONS: dict[str, Callable[..., float]] = {
-    **{name: getattr(math, name) for name in ("exp", "log", "sin", "cos", "atan")},
-    "pi": lambda: math.pi,
-    "Abs": abs,
-    "Min": min,
-    "Max": max,
-    "factorial": lambda x: math.gamma(x + 1),
-}
 _FOR_BALLS = ("exp", "log", "atan", "pi")
 
 
@@ -55,7 +47,7 @@ def _value(term: Expr, point: Point) -> float:
     args = [_value(arg, point) for arg in term.args]
     if isinstance(term, Add | Mul):
         return sum(args) if isinstance(term, Add) else math.prod(args)
-    return math.pow(*args) if isinstance(term, Pow) else _FUNCTIONS[term.label](*args)
+    return math.pow(*args) if isinstance(term, Pow) else FUNCTIONS[term.label](*args)
 
 
 def value_at(term: Expr, point: Point) -> float:

@@ -22,6 +22,7 @@ from conserva.engine.core.recognizing import (
     switching_parts,
 )
 from conserva.engine.core.registry import defines, evaluates, evaluates_whole, simplifies
+from conserva.engine.core.rewriting import rewritten
 from conserva.engine.core.search import attempt, first_success
 from conserva.engine.tactics.algebra.signs import plainly, strict_sign
 from conserva.engine.tactics.integrals.densities import density_of, point_of
@@ -45,7 +46,6 @@ from conserva.terms import (
     Var,
     is_finite,
     oo,
-    replace,
     subterms,
 )
 
@@ -127,9 +127,7 @@ def euler_integral(ctx: Context, whole: Integral) -> Theorem | None:
         return None
     order, rate, weight = shape
     known = note_defined(ctx, ctx.table("euler_integral", order, normal(-rate)))
-    same = combine(ctx, whole, [(weight, known.conclusion.lhs)])
-    value = replace(same.conclusion.rhs, dict([known.conclusion.args]))
-    return convert(ctx, same, Eq(whole, value), [known])
+    return rewritten(ctx, combine(ctx, whole, [(weight, known.conclusion.lhs)]), known)
 
 
 @evaluates(Integral, rank=30)

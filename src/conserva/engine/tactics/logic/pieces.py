@@ -5,11 +5,12 @@ from __future__ import annotations
 from collections.abc import Iterator
 
 from conserva.engine.core.context import Context
-from conserva.engine.core.equality import chain, convert, look_up, note_defined
+from conserva.engine.core.equality import chain, look_up, note_defined
 from conserva.engine.core.matching import has_pieces
 from conserva.engine.core.polynomials import as_fraction, factorization, linear_in, on
 from conserva.engine.core.recognizing import switching_parts
 from conserva.engine.core.registry import bounds, normalizes, proves
+from conserva.engine.core.rewriting import proved_through
 from conserva.engine.core.search import attempt, first_success
 from conserva.engine.tactics.algebra.signs import plainly
 from conserva.engine.tactics.logic.connectives import by_cases
@@ -31,7 +32,6 @@ from conserva.terms import (
     Var,
     is_finite,
     is_integer,
-    replace,
     subterms,
 )
 
@@ -118,7 +118,7 @@ def piece_by_piece(ctx: Context, goal: Formula) -> Theorem | None:
 
     def with_its_piece(case: Context, holds: bool) -> Theorem:
         step = case.by(rules.piece, whole, holds)
-        return convert(case, case.prove(replace(goal, dict([step.conclusion.args]))), goal, [step])
+        return proved_through(case, goal, step)
 
     if (holds := chosen(ctx, whole)) is not None:
         return with_its_piece(ctx, holds)

@@ -9,7 +9,6 @@ from conserva.engine.core.recognizing import (
     functions_in,
     has_bound_variable,
     has_branches,
-    is_exp,
     is_sqrt,
 )
 from conserva.engine.core.registry import decides, proves
@@ -30,9 +29,9 @@ from conserva.engine.tactics.algebra.signs import (
 )
 from conserva.engine.tactics.logic.connectives import by_cases
 from conserva.kernel import Theorem, rules
-from conserva.kernel.rational import atoms, is_arithmetic, normal
+from conserva.kernel.rational import atoms, normal
 from conserva.kernel.rules.arithmetic import SIGNS
-from conserva.terms import ONE, ZERO, Binder, Call, Expr, Mul, Number, Pow, Relation, subterms
+from conserva.terms import ONE, ZERO, Binder, Call, Expr, Mul, Number, Relation, subterms
 
 
 @proves(Relation, rank=10)
@@ -45,19 +44,6 @@ def between_numbers(ctx: Context, goal: Relation) -> Theorem | None:
 @proves(Relation, rank=10)
 def by_reflexivity(ctx: Context, goal: Relation) -> Theorem | None:
     return ctx.by(rules.algebra, *goal.args) if goal.op == "=" and goal.lhs is goal.rhs else None
-
-
-@proves(Relation, rank=18)
-def factors_as_written(ctx: Context, goal: Relation) -> Theorem | None:
-    """A product with exp in it is not 0 if no factor is. Its normal form would factor no more."""
-    whole = goal.lhs
-    if goal.op != "!=" or goal.rhs is not ZERO or not isinstance(whole, Mul | Pow):
-        return None
-    if not is_arithmetic(whole) or not any(map(is_exp, atoms(whole))):
-        return None
-    factors = whole.args if isinstance(whole, Mul) else (whole.base,)
-    known = [ctx.prove(Relation(factor, "!=", 0)).conclusion for factor in factors]
-    return ctx.by(rules.rule_of_signs, goal, whole, known)
 
 
 @proves(Relation, rank=20)

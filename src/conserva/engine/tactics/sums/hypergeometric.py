@@ -26,6 +26,7 @@ from conserva.engine.core.polynomials import (
 )
 from conserva.engine.core.recognizing import is_exp
 from conserva.engine.core.registry import defines, evaluates
+from conserva.engine.core.rewriting import rewritten
 from conserva.engine.core.search import attempt
 from conserva.engine.tactics.algebra.signs import plainly
 from conserva.engine.tactics.integrals.linearity import combine
@@ -220,15 +221,6 @@ def _telescoped(ctx: Context, whole: Sum, term: Term, certificate: Expr) -> Theo
     first, rest = note_defined(ctx, split).conclusion.rhs.args
     ends = ctx.by(rules.telescoping, rest, Lambda([k], closing))
     return convert(ctx, split, Eq(steps, first + ends.conclusion.rhs), [ends])
-
-
-def rewritten(ctx: Context, theorem: Theorem, *equations: Theorem) -> Theorem:
-    """An equation, with each of the others put into its right side in turn."""
-    for equation in equations:
-        lhs, rhs = theorem.conclusion.args
-        goal = Eq(lhs, replace(rhs, dict([equation.conclusion.args])))
-        theorem = convert(ctx, theorem, goal, [equation])
-    return theorem
 
 
 def _roots(polynomial: Expr, k: Var) -> list[Expr]:

@@ -16,6 +16,7 @@ from conserva.engine.core.polynomials import (
     terms_of,
 )
 from conserva.engine.core.registry import bounds, decides, defines, simplifies
+from conserva.engine.core.rewriting import proved_through
 from conserva.engine.core.search import attempt, first_success, successes
 from conserva.engine.steps import sides_are_defined
 from conserva.engine.tactics.algebra.signs import plainly
@@ -289,5 +290,5 @@ def _thus(ctx: Context, known: Theorem, goal: Relation) -> Theorem:
     fact = known.conclusion
     if fact.op == "=" and isinstance(fact.lhs, Product | Recursion):
         step = chain(ctx, known, ctx.normalize(fact.rhs))
-        return convert(ctx, ctx.prove(replace(goal, dict([step.conclusion.args]))), goal, [step])
+        return proved_through(ctx, goal, step)
     return ctx.knowing(known).prove(goal)

@@ -23,6 +23,7 @@ from conserva.engine.core.polynomials import (
 )
 from conserva.engine.core.recognizing import is_exp
 from conserva.engine.core.registry import decides, evaluates
+from conserva.engine.core.rewriting import rewritten
 from conserva.engine.core.search import attempt
 from conserva.engine.tactics.integrals.linearity import combine
 from conserva.engine.tactics.logic.connectives import by_cases, by_induction
@@ -54,7 +55,6 @@ from conserva.terms import (
     integers,
     oo,
     reals,
-    replace,
     substitute,
     within,
 )
@@ -164,9 +164,7 @@ def _as_a_multiple(ctx: Context, whole: Sum, terms: Progression, known: Theorem)
     )
     multiple = series.at(k) if first is ONE else Mul(first, series.at(k))
     inner.knowing(theorem).prove(Eq(whole.at(k), multiple))
-    same = combine(ctx, whole, [(first, series)])
-    value = replace(same.conclusion.rhs, dict([known.conclusion.args]))
-    return convert(ctx, same, Eq(whole, value), [known])
+    return rewritten(ctx, combine(ctx, whole, [(first, series)]), known)
 
 
 @evaluates(Sum, rank=22)

@@ -3,16 +3,17 @@
 from __future__ import annotations
 
 from conserva.engine.core.context import Context
-from conserva.engine.core.equality import convert, flip, inside, note_defined
+from conserva.engine.core.equality import flip, inside, note_defined
 from conserva.engine.core.polynomials import linear_in, on
 from conserva.engine.core.recognizing import is_exp
 from conserva.engine.core.registry import decides, evaluates, proves
+from conserva.engine.core.rewriting import proved_through, rewritten
 from conserva.engine.core.search import attempt
 from conserva.engine.tactics.algebra.signs import by_signs, plainly
 from conserva.engine.tactics.integrals.linearity import combine, sign_of_whole
 from conserva.engine.tactics.logic.connectives import by_cases
 from conserva.engine.tactics.logic.relations import by_solver
-from conserva.engine.tactics.sums.hypergeometric import as_a_part, ratio_of, rewritten
+from conserva.engine.tactics.sums.hypergeometric import as_a_part, ratio_of
 from conserva.engine.tactics.sums.series import shifted_series
 from conserva.kernel import Theorem, rules
 from conserva.kernel.rational import atoms, normal
@@ -33,7 +34,6 @@ from conserva.terms import (
     factorial,
     is_integer,
     oo,
-    replace,
     substitute,
     subterms,
 )
@@ -137,7 +137,7 @@ def by_the_poisson_sum(ctx: Context, goal: Relation) -> Theorem | None:
             if plainly(ctx, end >= 0) and not plainly(ctx, end > 0):
                 return by_cases(ctx, [end > 0, Eq(end, 0)], goal)
         step = note_defined(ctx, ctx.by(rules.improper_fundamental_theorem, whole, primitive))
-        return convert(ctx, ctx.prove(replace(goal, dict([step.conclusion.args]))), goal, [step])
+        return proved_through(ctx, goal, step)
     return None
 
 
