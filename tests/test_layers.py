@@ -30,6 +30,7 @@ LAYERS = (
     "engine",
     "working",
     "authoring",
+    "ranking",
     "library",
     "syntax",
     "meaning",

@@ -5,7 +5,7 @@ import pytest
 import conserva
 from conserva import library
 from conserva.checking import witness
-from conserva.queueing.facts import FACTS
+from conserva.queueing.facts import FACTS, is_librarys
 from conserva.records import parameters
 from conserva.terms import TRUE, And, Implies, all_of, for_all
 
@@ -17,6 +17,7 @@ FACT_IDS = """
     fact.sjf fact.psjf fact.fb fact.preemptive_priority fact.dps_equations fact.dps_growth
     fact.dps_exponential fact.dps_coupling fact.renewal fact.banach
     fact.dps_solution fact.random_times fact.conditioning
+    fact.soap fact.rank_rules
 """
 
 # Each id, with the results and facts that its proof must use.
@@ -164,7 +165,7 @@ def test_the_kernel_proved_just_what_is_stated(id):
     stated = Implies(assumed, result.statement) if result.hypotheses else result.statement
     assert result.theorem.conclusion is for_all(parameters(stated), TRUE, stated).core
     for name, formula in result.theorem.facts:
-        assert formula in [clause.formula.core for clause in FACTS[name].clauses]
+        assert is_librarys(name, formula)
     assert set(result.uses) <= set(THEOREMS) - {id}
 
 

@@ -15,10 +15,15 @@ def cases_in(path):
 
 
 def written_claims():
-    """Those with a `find` are left out, since what they mean hangs on the engine's answer."""
+    """Those with a `find` are left out, since what they mean hangs on the engine's answer.
+
+    So are those with a rank, for which the judge has no formula.
+    """
     for path in sorted((TESTS / "cases").glob("*.cases")):
         for _, expected, text in cases_in(path):
-            if expected == "proved" and not re.search(r"^(find|compute) ", text, re.M):
+            if expected == "proved" and not re.search(
+                r"^(find|compute|discipline rank)\b", text, re.M
+            ):
                 yield text.strip()
     for setting, claim in _engine_claims():
         yield "\n".join([*filter(None, setting.split(";; ")), f"claim {claim}"])

@@ -16,7 +16,6 @@ CLAUSES = {f"{f.id}:{clause.name}": clause for f in FACTS.values() for clause in
 
 
 def test_each_fact_is_cited_and_its_clauses_have_their_own_names():
-    assert len(FACTS) == 35
     assert all(fact.sources for fact in FACTS.values())
     assert len(CLAUSES) == sum(len(fact.clauses) for fact in FACTS.values())
 

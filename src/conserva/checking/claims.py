@@ -51,9 +51,9 @@ def settle_claim(result: Result, narrate: bool) -> Result:
     if not _has_unknown_functions(result) and (refuted := refuter.without_closed_forms()):
         return refuted
     if has_running_integrals(result):
-        from conserva.checking.consulting import from_the_library
+        from conserva.checking.consulting import by_conservation, from_the_library
 
-        if proved := from_the_library(result, narrate):
+        if proved := by_conservation(result, narrate) or from_the_library(result, narrate):
             return proved
     # The refuter would take a limit with the law's formulas too, and at many instances.
     has_limit = any(isinstance(part, Limit) for part in subterms(result.statement.core))

@@ -3,17 +3,23 @@
 from __future__ import annotations
 
 import math
+from contextlib import suppress
 from dataclasses import replace
 from fractions import Fraction
 
 from conserva.checking.proving import SHORT_SEARCH, Attempt
 from conserva.engine.core.context import Context, OutOfBudget, Unproved, attempt, successes
 from conserva.engine.core.equality import chain
+from conserva.engine.core.rewriting import rewrite
 from conserva.engine.solving import closed_form
+from conserva.engine.tactics.algebra.normal_form import unfold_definition
 from conserva.kernel import Theorem
 from conserva.kernel.rational import normal
-from conserva.library.lemmas import theorems_of
-from conserva.records import Result
+from conserva.library.lemmas import derived_for, theorems_of
+from conserva.meaning.systems.inputs import is_outcome
+from conserva.queueing import symbols
+from conserva.ranking.notation import with_names
+from conserva.records import Assertion, Result
 from conserva.refuting.confirming.enclosure import why_undefined
 from conserva.refuting.confirming.evaluation import (
     ANTIDERIVATIVE_TACTICS,
@@ -28,7 +34,7 @@ from conserva.refuting.display import readable, say, simplest
 from conserva.refuting.estimates import approximate, as_floats
 from conserva.refuting.generality import hypothesis_sets
 from conserva.refuting.linear_systems import through_linear_system
-from conserva.terms import Call, Eq, Expr, Number, Var, let, subterms
+from conserva.terms import Call, Eq, Expr, Formula, Number, Var, let, subterms
 
 MOST_CLASSES_PROVED = 6
 EVALUATION_STEPS = 20_000
@@ -46,6 +52,9 @@ def settle_compute(result: Result, subject: Expr, narrate: bool) -> Result:
     reduced = evaluator.reduce(subject)
     if needs_quadrature(reduced) and (number := approximate(reduced)):
         return _numeric(result, subject, *number, rests_on=_cited(result, None))
+    as_derived = _as_derived(result, subject, formulas, narrate)
+    if as_derived and not instance.laws:
+        return as_derived
     costly = len(hypothesis_sets(result)) > 1 and needs_quadrature(reduced)
     without = ANTIDERIVATIVE_TACTICS if costly else frozenset()
     search = Attempt(result, formulas, 3 * SHORT_SEARCH, without=without)
@@ -64,6 +73,8 @@ def settle_compute(result: Result, subject: Expr, narrate: bool) -> Result:
             return _numeric(result, subject, *number, rests_on=_cited(result, theorem))
         if reason := why_undefined(reduced):
             return replace(result, explanation=f"{NO_VALUE}: {reason}")
+        if as_derived:
+            return as_derived
     if theorem is None or has_outcome(form) or _is_no_progress(subject, form):
         is_fixed = not any(isinstance(part, Var | Call) for part in subterms(reduced))
         lack = "quadrature did not settle" if is_fixed else "not all that a number needs is fixed"
@@ -75,6 +86,30 @@ def settle_compute(result: Result, subject: Expr, narrate: bool) -> Result:
     value = (approximate(form.core) or (None,))[0]
     solved = replace(result, statement=Eq(subject, form), value=value)
     return search.concluded(solved, theorem, narrate)
+
+
+def _as_derived(
+    result: Result, subject: Expr, formulas: list[Formula], narrate: bool
+) -> Result | None:
+    """With the formulas for a rank put in as they were derived. A normal form would mix them up."""
+    lemmas = derived_for(result.lemmas)
+    if not lemmas:
+        return None
+    search = Attempt(result, formulas)
+
+    def by_its_formula(ctx: Context, term: Expr) -> Theorem | None:
+        if term is symbols.U:
+            return ctx.normalize(term)
+        return unfold_definition(ctx, term) if is_outcome(term) else None
+
+    with suppress(OutOfBudget, Unproved):
+        theorem = rewrite(search.ctx, subject.core, by_its_formula)
+        if theorem and not has_outcome(form := theorem.conclusion.rhs):
+            statement = Eq(subject, with_names(form))
+            steps = (*(step for each in lemmas for step in each.steps), Assertion(statement))
+            solved = replace(result, statement=statement, steps=steps * narrate)
+            return search.concluded(solved, theorem, narrate=False)
+    return None
 
 
 def _knowing(ctx: Context, instance: Instance) -> Context:

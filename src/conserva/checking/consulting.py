@@ -7,11 +7,27 @@ from dataclasses import replace
 
 from conserva.checking.proving import SHORT_SEARCH, Attempt
 from conserva.engine.core.context import OutOfBudget, Unproved
-from conserva.library.lemmas import context_of, in_closed_form
+from conserva.library.lemmas import context_of, in_closed_form, is_derived
 from conserva.library.matching import Matcher
-from conserva.records import Assertion, Result
+from conserva.queueing import symbols
+from conserva.records import Assertion, Fact, Result
 from conserva.refuting.generality import hypothesis_sets
-from conserva.terms import conjuncts
+from conserva.terms import conjuncts, subterms
+
+_CONSERVATION = "ranks.conservation"
+_BY_THE_LAW = "it follows from the conservation law itself, and not from the rank's formula"
+
+
+def by_conservation(result: Result, narrate: bool) -> Result | None:
+    """Every rank conserves work, also where the prover cannot integrate its formula."""
+    assert result.statement is not None
+    plain = [each for each in result.lemmas if not is_derived(each)]
+    if len(plain) == len(result.lemmas) or symbols.U not in subterms(result.statement.core):
+        return None
+    remark = "; ".join(filter(None, [result.remark, _BY_THE_LAW]))
+    lemmas = (*(each for each in plain if isinstance(each, Fact)), _CONSERVATION)
+    general = replace(result, lemmas=lemmas, remark=remark)
+    return Attempt(general, hypothesis_sets(result)[-1]).run(narrate)
 
 
 def from_the_library(result: Result, narrate: bool) -> Result | None:

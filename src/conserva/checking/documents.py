@@ -12,6 +12,7 @@ from conserva.checking import provisos
 from conserva.checking.claims import settle_claim
 from conserva.errors import InputError
 from conserva.kernel.definedness import defined
+from conserva.library.lemmas import derived_for
 from conserva.records import Result
 from conserva.records.problems import Link, Place, Problem
 from conserva.refuting.consistency import can_be_met, is_disproved, with_tail_conditions
@@ -122,7 +123,8 @@ def _settle(problem: Problem, narrate: bool) -> Result:
     if result.verdict == "refuted":
         return provisos.fairly_refuted(problem, result)
     if result.verdict == "unknown":
-        return result
+        lines = [*(each.explanation for each in derived_for(result.lemmas)), result.explanation]
+        return replace(result, explanation="\n".join(dict.fromkeys(filter(None, lines))))
     if not possible and result.verdict == "proved" and _is_also_disproved(result):
         raise contradiction(result, problem.last_assumption)
     return provisos.not_vacuous(result, has_witness=bool(possible))

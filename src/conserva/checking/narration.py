@@ -16,6 +16,7 @@ from conserva.engine.provenance import provenance
 from conserva.engine.tactics.algebra.normal_form import unfold_definition
 from conserva.kernel import Theorem
 from conserva.kernel.rational import difference
+from conserva.library.lemmas import derived_for
 from conserva.printing.naming import MODEL_PREFIX, expectation_body, is_recursive
 from conserva.printing.text import to_text
 from conserva.queueing import symbols
@@ -69,7 +70,7 @@ class Reason(NamedTuple):
 
 def narrated(ctx: Context, result: Result, theorem: Theorem) -> tuple[Calculation | Assertion, ...]:
     assert result.statement is not None
-    steps: list[Calculation | Assertion] = []
+    steps = [step for each in derived_for(result.lemmas) for step in each.steps]
     ends: dict[Expr, Expr] = {}
     for link in conjuncts([result.statement]):
         if not isinstance(link, Relation):

@@ -17,7 +17,7 @@ from conserva.kernel import Theorem
 from conserva.kernel.certificate import in_order
 from conserva.kernel.certificate_reader import MAX_DIGITS
 from conserva.printing.text import to_text
-from conserva.queueing import symbols
+from conserva.queueing import ranks, symbols
 from conserva.queueing.facts import FACTS
 from conserva.records.results import USERS_PREFIX
 from conserva.support.memory import memo
@@ -66,7 +66,7 @@ def describe(name: str, theorem: Theorem) -> Report:
         condition, statement = statement.condition, statement.consequence
         hypotheses += condition.args if isinstance(condition, And) else [condition]
     facts = sorted(theorem.facts, key=lambda fact: (fact[0], fact[1].digest))
-    others = [(cited, formula) for cited, formula in facts if formula not in _clauses(cited)]
+    others = [(cited, formula) for cited, formula in facts if not _is_librarys(cited, formula)]
     own = [fact for fact in others if fact[0].startswith(USERS_PREFIX)]
     foreign = [fact for fact in others if fact not in own]
     notation = _Notation([statement, *hypotheses, *variables, *(formula for _, formula in others)])
@@ -109,6 +109,11 @@ def _relabelled(term: Term, label_of: Callable[[Term], Any]) -> Term:
 def _bare(term: Term) -> Any:
     """A node's label as a certificate has it, without notation."""
     return Signature(*term.label[:3]) if isinstance(term.label, Signature) else term.label
+
+
+def _is_librarys(name: str, formula: Formula) -> bool:
+    definitions = ranks.definitions_in(formula) if name == ranks.DEFINITIONS else []
+    return formula in _clauses(name) or formula in [_relabelled(d, _bare) for d in definitions]
 
 
 @memo
@@ -162,6 +167,8 @@ class _Notation:
             sys.set_int_max_str_digits(limit)
 
     def _new_label(self, symbol: Term) -> Any:
+        if symbols.is_ranked(symbol) and (policy := ranks.restored(symbol)):
+            return policy.label
         wish = symbol.label[0]
         integer = symbol.integer if isinstance(symbol, Var) else symbol.label.integer
         name = next(name for name in self._candidates(wish) if name not in self._taken)

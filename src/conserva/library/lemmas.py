@@ -7,10 +7,12 @@ from contextlib import suppress
 from typing import Any
 
 from conserva.authoring.citing import NotEstablished, general_statements
+from conserva.authoring.derivation import Derivation
 from conserva.engine.core.context import Context, Search
 from conserva.errors import InputError
 from conserva.kernel import Theorem
 from conserva.library.catalogue import cited
+from conserva.records import Fact, Result
 from conserva.terms import Formula, Integral, Stieltjes, Term, all_of, subterms
 
 
@@ -20,8 +22,21 @@ def laws_named(lemmas: Iterable[Any]) -> Iterator[Any]:
         if isinstance(lemma, str):
             with suppress(InputError):
                 yield cited(lemma)
-        else:
+        elif not is_derived(lemma):
             yield lemma
+        else:
+            from conserva.ranking.lemma import derived
+
+            yield derived(lemma)
+
+
+def derived_for(lemmas: Iterable[Any]) -> list[Result]:
+    """What is derived for this problem alone, as the formula for a rank is."""
+    return [law.result for law in laws_named(filter(is_derived, lemmas))]
+
+
+def is_derived(lemma: Any) -> bool:
+    return not isinstance(lemma, str | Fact | Derivation)
 
 
 def theorems_of(lemmas: Iterable[Any]) -> list[Theorem]:

@@ -259,8 +259,9 @@ class Context:
     def _service(self, reader: Interpreter, node: Node) -> None:
         self._declare(declarations.declared_service(reader, node, self._plain))
 
-    def _discipline(self, reader: Interpreter, node: Node) -> None:
-        self._declare(declarations.declared_discipline(reader, node, self._plain))
+    def _discipline(self, reader: Interpreter, *parts: Node) -> None:
+        self._require_no_word(*parts[1:2])
+        self._declare(declarations.declared_discipline(reader, parts, self._plain))
         self.scope.forget(r"T|[TW]bar|(E|Var)\[[TW][^]]*\]")
 
     def _integer(self, reader: Interpreter, *parts: Node) -> None:

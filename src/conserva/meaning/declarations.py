@@ -147,10 +147,17 @@ def _service_class(reader: Interpreter, system: System, which: Node) -> Expr:
     return Number(value)
 
 
-def declared_discipline(reader: Interpreter, node: Node, plain: Callable[[Expr], Expr]) -> System:
+def declared_discipline(
+    reader: Interpreter, parts: tuple[Node, ...], plain: Callable[[Expr], Expr]
+) -> System:
     from conserva.queueing.disciplines import DISCIPLINES
 
+    node = parts[0]
     system = _system(reader, "discipline", node)
+    if parts[1:] or node.items[0].text.lower() == "rank":
+        from conserva.meaning.ranks import declared_rank
+
+        return declared_rank(reader, system, parts, plain)
     name, arguments = _name_and_arguments(Cursor(node.parts), "discipline Impolite(p)")
     discipline = find_discipline(name.text)
     if discipline is None:

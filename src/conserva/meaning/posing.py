@@ -148,7 +148,7 @@ def _with_background(problem: Problem, system: System, stated: Sequence[Hypothes
     return replace(
         problem,
         hypotheses=(*known.hypotheses, *problem.hypotheses),
-        lemmas=tuple(dict.fromkeys(known.lemmas)),
+        lemmas=known.lemmas_under(problem.hypotheses),
         obligations=(*problem.obligations, *(each.hypothesis for each in moments)),
     )
 

@@ -180,3 +180,11 @@ YASHKOV = Reference(
     "2",
     "1–17",
 )
+SOAP = Reference(
+    "scully2018",
+    ("Z. Scully", "M. Harchol-Balter", "A. Scheller-Wolf"),
+    "SOAP: one clean analysis of all age-based scheduling policies",
+    "Proceedings of the ACM on Measurement and Analysis of Computing Systems",
+    2018,
+    "2(1)",
+)

@@ -4,7 +4,9 @@ There is one queue, with M classes; a single-class queue is the case M = 1. A di
 value like any other, so that one statement can compare two of them.
 """
 
-from conserva.terms import Function, Signature, Var, function, integers
+from typing import TypeGuard
+
+from conserva.terms import Call, Function, Signature, Term, Var, function, integers
 
 i, j = integers("i j")
 any_discipline = Var("pi")
@@ -196,4 +198,59 @@ started_transform = function(
     tex=r"\tilde B(#1 \mid #2)",
     text="Bxstar(#1, #2)",
     meaning="E[exp(−sB)] for a busy period that x units of work start",
+)
+
+RANK_PREFIX = "q.Rank "  # of the name of a discipline that is stated by its rank
+
+
+def is_ranked(policy: Term) -> TypeGuard[Call]:
+    return isinstance(policy, Call) and policy.label.name.startswith(RANK_PREFIX)
+
+
+RANKED = Signature("q.ranked", "a", text="#1 serves the job of least rank")
+RANKED_WAITING = Signature(
+    "q.ranked_waiting", "a", text="#1 never preempts, and starts the job of least rank"
+)
+rank = function(
+    "q.rank",
+    "dcaa",
+    tex="r#s(#1, #2)",
+    text="rank#s(#1, #2)",
+    meaning="rank of a job of size x and age a",
+)
+new_work = function(
+    "q.new",
+    "dcaa",
+    tex=r"\nu#s(#1, #2)",
+    text="new#s(#1, #2)",
+    meaning="service of a job of size y until it leaves or its rank first reaches a level",
+)
+old_work = function(
+    "q.old",
+    "dcaa",
+    tex=r"\omega#s(#1, #2)",
+    text="old#s(#1, #2)",
+    meaning="service of a job of size y until it leaves or its rank first exceeds a level",
+)
+squared_runs = function(
+    "q.runs",
+    "dcaaa",
+    tex="s#s(#1, #2, #3)",
+    text="runs#s(#1, #2, #3)",
+    meaning="sum of the squared lengths of the intervals of ages, from a given age on, "
+    "in which a job of size y ranks at most a level",
+)
+first_wait = function(
+    "q.first_wait",
+    "dcaa",
+    tex="D#s(#1;#2)",
+    text="D#s(#1, #2)",
+    meaning="part of T(u; x) that is due to the jobs found on arrival",
+)
+overtaking_load = function(
+    "q.overtaking",
+    "dcaaa",
+    tex=r"\kappa#s(#1, #2; #3)",
+    text="overtaking#s(#1, #2, #3)",
+    meaning="load that goes before a job of size x and age a, on its way to the age u",
 )

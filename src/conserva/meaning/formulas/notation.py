@@ -221,7 +221,8 @@ class QueueNotation:
         def work(c: JobClass) -> Expr:
             general = self._time(c, u, x)
             pieces = (part for part in subterms(general) if isinstance(part, Piecewise))
-            if any(x in piece.condition.free for piece in pieces):
+            is_ranked = symbols.is_ranked(c.discipline) and not self._own_time(c)
+            if is_ranked or any(x in piece.condition.free for piece in pieces):
                 # T may jump in x, which ∂T/∂x would miss. This is the same, integrated by parts.
                 return c.lam * E(Integral(substitute(general, {x: c.X}), (u, 0, c.X)))
             time = self._time(c, x, x)

@@ -7,7 +7,7 @@ from contextlib import contextmanager
 from dataclasses import replace
 from fractions import Fraction
 from itertools import pairwise
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, Any
 
 from conserva.errors import ConservaError
 from conserva.meaning.systems.inputs import arguments_of, inputs_of
@@ -25,7 +25,6 @@ from conserva.queueing import symbols
 from conserva.queueing.model import JobClass
 from conserva.records import Fact, Hypothesis
 from conserva.terms import (
-    ONE,
     ZERO,
     Add,
     And,
@@ -93,7 +92,7 @@ class Background:
     def __init__(self, system: System, heavy: Sequence[Expr] = ()) -> None:
         self.system, self.heavy = system, heavy
         self.hypotheses: list[Hypothesis] = []
-        self.lemmas: list[Fact | str] = []
+        self.lemmas: list[Any] = []
         self.unassumed: list[Hypothesis] = []  # moments that a formula needs, and are to be proved
         self._assumes_moments = True
 
@@ -125,13 +124,14 @@ class Background:
         system, discipline = self.system, discipline_of(policy)
         if discipline.needs_poisson and not system.poisson:
             raise NoMeaning(f"{discipline.name} is known only for Poisson arrivals (M/…/1)")
-        q, service = system.queue.under(policy), system.stated_services.get(ONE)
+        q, laws = system.queue.under(policy), [s.law for s in system.stated_services.values()]
+        roughest = min(laws, key=lambda law: (law.atomless, law.continuous_density), default=None)
         arguments = policy.args or system.arguments.get(discipline.name, ())
         with _refusing():
-            found = discipline.hypotheses(q, *arguments, law=service.law if service else None)
+            found = discipline.hypotheses(q, *arguments, law=roughest)
         no_ties = q.continuous_density() if discipline.needs_density else None
         for each in found:
-            if each == no_ties and not system.service(ONE):
+            if each == no_ties and not all(s.service for s in inputs_of(system).streams):
                 self._add(each, f"the formula for {discipline.name} has no ties in size")
             else:
                 self.hypotheses.append(by_the_model(each, "the discipline"))
@@ -150,6 +150,14 @@ class Background:
             elif is_modelled(part):
                 self._quantity(part, has_limit)
         return self
+
+    def lemmas_under(self, stated: Sequence[Hypothesis] = ()) -> tuple[Any, ...]:
+        """The formula for a rank is derived for the hypotheses in force."""
+        hypotheses = [*self.hypotheses, *stated]
+        return tuple(
+            each if isinstance(each, Fact | str) else each.under(hypotheses)
+            for each in dict.fromkeys(self.lemmas)
+        )
 
     def _add(self, hypothesis: Hypothesis | Formula, reason: str) -> None:
         self.hypotheses.append(added(hypothesis, reason))
@@ -178,7 +186,7 @@ class Background:
                 self._add(conserving, "no discipline is named")
                 self._formula_needs(2)
         if part.label.name in ("q.T", "q.Tu", "q.Tvariance"):
-            self._size_range(arguments[2:])
+            self._size_range(arguments[2:], from_zero=not symbols.is_ranked(by_role["d"]))
         if kind := _KINDS.get(part.label.name):
             is_moment = part.label.name in ("q.W", "q.Tmoment")
             order = (is_moment and constant_value(by_role["a"])) or 1
@@ -205,8 +213,13 @@ class Background:
             self._add(count >= index, f"class {value} is mentioned")
         return self
 
-    def _size_range(self, sizes: Sequence[Expr]) -> None:
-        for lower, upper in pairwise([ZERO, *sizes]):
+    def _size_range(self, sizes: Sequence[Expr], from_zero: bool) -> None:
+        least = constant_value(sizes[0])
+        if not from_zero and least is not None and least <= 0:
+            raise NoMeaning("under a rank, T has a meaning only for a size above 0")
+        if not from_zero and least is None and not sizes[0].loose:
+            self._add(sizes[0] > 0, "under a rank, T(u, x) has a meaning only for 0 < u <= x")
+        for lower, upper in pairwise([ZERO] * from_zero + [*sizes]):
             gap = constant_value(upper - lower)
             evident = lower is upper or (gap is not None and gap >= 0)
             if not (evident or lower.loose or upper.loose):

@@ -32,7 +32,7 @@ def carried(term: T, old: System | None, new: System) -> T:
     there = inputs_of(old, *new.services).mapped(
         lambda value: transform(value, lambda part: adopt(part) or _shared(part, old, new, here))
     )
-    home = Home(there, tuple(transform(arg, adopt) for arg in old.policy.args), old.line)
+    home = Home(there, tuple(transform(arg, adopt) for arg in old.probabilities), old.line)
     return relocated(term, here, there, home, adopt)
 
 

@@ -79,7 +79,7 @@ def about_outcome(pinned: Pinned) -> Answer | None:
     heavy = [k for k, service in system.services.items() if service.law.heavy_tailed]
     known = Background(system, heavy).with_queue().with_needs([quantity])
     hypotheses = list(dict.fromkeys(known.hypotheses))
-    formula = formulas.of_outcome(quantity, hypotheses, known.lemmas)
+    formula = formulas.of_outcome(quantity, hypotheses, known.lemmas_under())
     q = system.queue
     by_its_kind = [q.stable()[0], q.poisson(), q.exponential()]
     by_its_kind += [q.continuous_density(), q.atomless()] * bool(system.services)

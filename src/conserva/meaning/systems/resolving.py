@@ -112,7 +112,7 @@ class Resolver:
 
     def stability(self, home: Home) -> list[Hypothesis]:
         """What the declaration of an earlier system assumed."""
-        if home.inputs == self._here and home.policy_arguments == self._system.policy.args:
+        if home.inputs == self._here and home.policy_arguments == self._system.probabilities:
             return []
         classes = home.inputs.classes
         q = Queue(classes.label if isinstance(classes, Number) else None)
@@ -198,7 +198,8 @@ class Resolver:
         if answer is None:
             raise _no_formula(pinned)
         self.homes[pinned.home] = self.theorems[answer.formula.theorem] = None
-        probabilities = {*pinned.arguments[0].args} if pinned.roles.startswith("d") else set()
+        is_named = pinned.roles.startswith("d") and not symbols.is_ranked(pinned.arguments[0])
+        probabilities = {*pinned.arguments[0].args} if is_named else set()
         if symbols.DPS in pinned.arguments and pinned.home.inputs != self._here:
             for stream in pinned.home.inputs.streams:
                 positive = Hypothesis(self.resolved(stream.weight, conditions) > 0)

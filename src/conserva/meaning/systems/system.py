@@ -81,6 +81,11 @@ class System:
             stated = stated.serving(index, service)
         return stated.services
 
+    @property
+    def probabilities(self) -> tuple[Expr, ...]:
+        """The parameters of a named discipline. Those of a rank may be anything."""
+        return () if symbols.is_ranked(self.policy) else self.policy.args
+
     def service(self, index: Expr) -> Service | None:
         """The law of a class, or that which is common to them all; None while it is open."""
         stated = self.stated_services
@@ -153,6 +158,10 @@ def find_discipline(name: str) -> Discipline | None:
 
 
 def discipline_of(policy: Call) -> Discipline:
+    if symbols.is_ranked(policy):
+        from conserva.queueing.disciplines.ranked import Ranked
+
+        return Ranked.of(policy)
     discipline = find_discipline(short_name(policy.label))
     if discipline is None:
         raise NoMeaning(f"{policy!r} is not a discipline")

@@ -35,7 +35,7 @@ def varied(
         if any(c.lam in subterms(stream.law) for stream in here.streams):
             raise NoMeaning("the service law depends on lambda, so rho cannot be varied through it")
         images[c.lam] = variable / E(c.X)
-    home = Home(here, system.policy.args, system.line)
+    home = Home(here, system.probabilities, system.line)
     there = here.mapped(lambda value: transform(value, image))
     if index and outer:
         there = there._replace(streams=tuple(_set(s, outer, variable) for s in there.streams))

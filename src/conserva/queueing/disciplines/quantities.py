@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass
-from typing import Literal
+from typing import Any, Literal
 
 from conserva.errors import ConservaError
 from conserva.queueing import symbols
@@ -71,7 +71,7 @@ class Knowledge:
 
     term: Expr
     hypotheses: tuple[Hypothesis, ...]
-    lemmas: tuple[Fact | str, ...]
+    lemmas: tuple[Any, ...]  # facts, ids of results, and formulas that are yet to be derived
     asymptotes: tuple[Fact | str, ...] = ()
     moments: int = 2  # the highest moment of the service time that the lemmas need
 
@@ -127,15 +127,15 @@ class Discipline:
         return (
             *self._constraints(q, [as_expr(arg) for arg in args]),
             *([q.poisson()] if self.needs_poisson else []),
-            *([self._no_ties(q, law)] if self.needs_density else []),
+            *(self._no_ties(q, law) if self.needs_density else []),
         )
 
-    def _no_ties(self, q: Queue, law: ServiceLaw | None) -> Hypothesis:
+    def _no_ties(self, q: Queue, law: ServiceLaw | None) -> list[Hypothesis]:
         if law is None or law.continuous_density:
-            return q.continuous_density()
+            return [q.continuous_density()]
         if not law.atomless:
             raise ConservaError(f"{self.name} is not known for {law.name} service: sizes tie")
-        return q.atomless()
+        return [q.atomless()]
 
     def _constraints(self, q: Queue, args: list[Expr]) -> list[Hypothesis]:
         return [Hypothesis(among(0, probability, 1)) for probability in args]

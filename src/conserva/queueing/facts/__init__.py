@@ -22,6 +22,7 @@ _SUBJECTS = (
     "size_based",
     "dps",
     "random_times",
+    "ranks",
 )
 _MOST_USED = ("conservation", "mean_values", "size_based", "transforms")
 
@@ -55,6 +56,10 @@ def __getattr__(name: str) -> Any:
 
 @memo
 def is_librarys(name: str, formula: Formula) -> bool:
-    """Whether the library's fact of that id has the formula as one of its clauses."""
+    """Whether the library's fact of that id has the formula as a clause, or as a definition."""
     fact = fact_named(name)
-    return fact is not None and any(each.formula.core is formula for each in fact.clauses)
+    if fact is not None and any(each.formula.core is formula for each in fact.clauses):
+        return True
+    from conserva.queueing import ranks
+
+    return name == ranks.DEFINITIONS and formula in ranks.definitions_in(formula)

@@ -7,6 +7,7 @@ from contextlib import suppress
 from functools import cached_property
 from typing import Any
 
+from conserva.library.lemmas import is_derived
 from conserva.meaning.systems.background import Background
 from conserva.meaning.systems.refusals import NoMeaning
 from conserva.meaning.systems.system import System, find_discipline
@@ -58,10 +59,12 @@ class Confirmer:
         for part in dict.fromkeys(part for term in terms for part in subterms(term)):
             if isinstance(part, Call) and (policy := find_discipline(part.label.name[2:])):
                 found += policy.lemmas
+        has_own = any(map(is_derived, found))
         system = System(instance.classes, poisson=True, letter="M" if exponential else "G")
         for term in terms:
             with suppress(NoMeaning):
-                found += Background(system).with_needs([term]).lemmas
+                needed = Background(system).with_needs([term]).lemmas_under()
+                found += [each for each in needed if not (has_own and is_derived(each))]
         return found
 
     @cached_property

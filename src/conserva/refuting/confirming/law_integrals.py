@@ -1,7 +1,7 @@
 """Tails, densities and expectations under an instance's laws, as plain integrals.
 
-Every range is cut where some law changes its formula. One point then stands for a whole piece,
-and tells which formula holds there.
+Every range is cut where a law or a piece changes its formula. One point then stands for a
+whole piece, and tells which formula holds there.
 """
 
 from __future__ import annotations
@@ -13,9 +13,10 @@ from itertools import pairwise
 from typing import TypeAlias
 
 from conserva.engine.core.context import attempt
-from conserva.engine.core.polynomials import on, separate, terms_of
+from conserva.engine.core.polynomials import linear_in, on, separate, terms_of
+from conserva.engine.core.recognizing import is_sqrt
 from conserva.kernel.definedness import defined
-from conserva.kernel.rational import normal
+from conserva.kernel.rational import atoms, normal
 from conserva.queueing import symbols
 from conserva.queueing.model import Queue
 from conserva.refuting.confirming.enclosure import Unsettled
@@ -23,10 +24,13 @@ from conserva.refuting.confirming.exact import folded, worked_out
 from conserva.refuting.confirming.instances import Instance
 from conserva.refuting.confirming.named_laws import Law
 from conserva.terms import (
+    FALSE,
     ONE,
+    TRUE,
     ZERO,
     Abs,
     Binder,
+    Bound,
     Expr,
     HasDensity,
     Infinity,
@@ -35,6 +39,7 @@ from conserva.terms import (
     Min,
     Mul,
     Number,
+    Piecewise,
     Pow,
     Stieltjes,
     Term,
@@ -42,9 +47,12 @@ from conserva.terms import (
     is_finite,
     oo,
     product,
+    replace,
+    sqrt,
     substitute,
     subterms,
     total,
+    transform,
 )
 
 HIGHEST_POWER = 40
@@ -65,23 +73,27 @@ def as_plain_integrals(term: Expr, instance: Instance) -> Expr | None:
     if not mentions_a_law(term):
         return term
     try:
-        return worked_out(_Integrator(instance).plain(term, {}))
+        return worked_out(_Integrator(instance, term).plain(term, {}))
     except Unsettled:
         return None
 
 
 class _Integrator:
-    def __init__(self, instance: Instance) -> None:
+    def __init__(self, instance: Instance, whole: Expr) -> None:
         self.laws = {index: law for index in instance.laws if (law := instance.law(index))}
         ends = [end for law in self.laws.values() for end in law.breaks]
         indices = [law.arguments[0] for law in self.laws.values() if "Pareto" in law.name]
         if not all(isinstance(each, Number) for each in ends + indices):
             raise Unsettled("a law is not given in numbers")
-        self.breaks = sorted({Fraction(end.label) for end in ends})
+        switches = (_switch(each) for each in subterms(whole) if isinstance(each, Piecewise))
+        cuts = {found[1] for found in switches if found}
+        self.breaks = sorted({Fraction(end.label) for end in ends} | cuts)
 
     def plain(self, term: Expr, places: Places) -> Expr:
         if not mentions_a_law(term):
             return term
+        if isinstance(term, Piecewise) and (piece := self._chosen(term, places)):
+            return self.plain(piece, places)
         if isinstance(term, Integral | Stieltjes):
             lo, hi = (_tidy(self.plain(end, places)) for end in (term.lo, term.hi))
             if lo is oo or hi is -oo:
@@ -99,6 +111,13 @@ class _Integrator:
             raise Unsettled("no formula for a part of it")
         return folded(term.with_args(tuple([self.plain(arg, places) for arg in term.args])))
 
+    def _chosen(self, whole: Piecewise, places: Places) -> Expr | None:
+        found = _switch(whole)
+        if not found or found[1] not in self.breaks or (place := places.get(found[0])) is None:
+            return None
+        condition = replace(whole.condition, {found[0]: Number(Fraction(place))})
+        return {TRUE: whole.then, FALSE: whole.otherwise}.get(worked_out(condition.core))
+
     def _law(self, service: Expr) -> Law:
         if service.label != symbols.service_law.signature or service.args[0] not in self.laws:
             raise Unsettled("a law is open")
@@ -113,6 +132,8 @@ class _Integrator:
             if lo is hi and isinstance(lo, Number):
                 return ZERO
             if _place(lo, places) is None or _place(hi, places) is None:
+                if moments := self._moments(law, x, body, lo, hi, places):
+                    return moments
                 f = _at(_support(law).at(_size), x)
             else:
                 f = symbols.density(service.args[0], x)
@@ -123,6 +144,22 @@ class _Integrator:
             for size, mass in law.atoms
             if (sign := (start < size.label) - (end < size.label))
         )
+
+    def _moments(
+        self, law: Law, x: Var, body: Expr, lo: Expr, hi: Expr, places: Places
+    ) -> Expr | None:
+        """Of a polynomial, between two points of the support."""
+        polynomial = None if defined(body) or not is_finite(hi) else attempt(normal, body)
+        if polynomial is None:
+            return None
+        parts = []
+        for weight, part in separate(polynomial, on(x)):
+            powers = dict(next(iter(terms_of(part))))
+            if (n := powers.pop(x, 0)) > HIGHEST_POWER or powers:
+                return None
+            rise = _law_primitive(law, n, hi) - _law_primitive(law, n, lo)
+            parts.append(self.plain(weight, places) * rise)
+        return total(parts)
 
     def _integral(self, x: Var, body: Expr, lo: Expr, hi: Expr, places: Places) -> Expr:
         start, end = _place(lo, places), _place(hi, places)
@@ -141,7 +178,8 @@ class _Integrator:
         if (primitive := self._primitive(x, body, is_finite(hi), places)) and is_finite(lo):
             at_end = substitute(primitive, {x: hi}) if is_finite(hi) else ZERO
             return at_end - substitute(primitive, {x: lo})
-        return _without_pole(x, worked_out(self.plain(body, places)), lo, hi)
+        plain = _with_safe_roots(worked_out(self.plain(body, places)), x, lo, hi)
+        return _without_pole(x, plain, lo, hi)
 
     def _primitive(self, x: Var, body: Expr, is_bounded: bool, places: Places) -> Expr | None:
         """For sums of xⁿ, xⁿ·f(x) and xⁿ·F̄(x). On an endless range, one that tends to 0."""
@@ -178,6 +216,37 @@ class _Integrator:
         if is_tail:  # by parts
             return level * rise + _law_primitive(law, n + 1, x) / (n + 1)
         return _law_primitive(law, n, x)
+
+
+def _line(term: Expr) -> tuple[Expr, Fraction, Fraction] | None:
+    """The variable v and the numbers a and b, if the term is a·v + b."""
+    polynomial = None if defined(term) else attempt(normal, term)
+    match polynomial and atoms(polynomial):
+        case (Var() | Bound() as variable,) if polynomial:
+            match linear_in(polynomial, variable):
+                case (Number(slope), Number(offset)):
+                    return variable, Fraction(slope), Fraction(offset)
+    return None
+
+
+def _switch(whole: Piecewise) -> tuple[Expr, Fraction] | None:
+    """The one variable that picks the piece, and the value at which the piece changes."""
+    line = _line(whole.args[0] - whole.args[1])
+    return line and (line[0], -line[2] / line[1])
+
+
+def _with_safe_roots(body: Expr, x: Var, lo: Expr, hi: Expr) -> Expr:
+    """Where a radicand falls to 0 at an end of the range, an interval may reach below 0."""
+    if not (isinstance(lo, Number) and isinstance(hi, Number)):
+        return body
+
+    def visit(part: Term) -> Expr | None:
+        line = _line(part.args[0]) if is_sqrt(part) else None
+        if line and line[0] is x and min(line[1] * end.value + line[2] for end in (lo, hi)) == 0:
+            return sqrt(Abs(part.args[0]))
+        return None
+
+    return transform(body, visit)
 
 
 def _tidy(end: Expr) -> Expr:

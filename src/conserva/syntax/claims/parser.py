@@ -35,6 +35,7 @@ _LEAVES: dict[str, Kind] = {
     "number": "number",
     "name": "name",
     "kendall": "string",
+    "manner": "string",
     "infix": "mark",
     "postfix": "mark",
     "sign": "mark",

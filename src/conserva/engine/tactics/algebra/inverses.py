@@ -44,7 +44,7 @@ Increasing = Callable[[Expr], Expr]
 
 
 @memo
-def _keeps_order(function: Increasing, op: str, forwards: bool) -> Theorem:
+def keeps_order(function: Increasing, op: str, forwards: bool) -> Theorem:
     """a op b gives f(a) op f(b), or the converse. Both follow from the tangents at a and at b."""
     a, b = reals("a b")
     domain = (And(a > 0, b > 0) if function is log else And()).core
@@ -80,12 +80,12 @@ class Sides:
         known = [ctx.remember(t).conclusion for t in (fact.theorem, ctx.prove(self.scale > 0))]
         sides = Relation(self.low, fact.op, self.high)
         ctx.by(rules.rule_of_signs, sides, Mul(fact.gap, self.scale**-1), known)
-        law = _keeps_order(self.inverse, fact.op, True)
+        law = keeps_order(self.inverse, fact.op, True)
         return as_sign(ctx, ctx.apply(law, self.low, self.high))
 
     def prove(self, ctx: Context, goal: Relation) -> Theorem:
         """A goal about the gap, from the same with the function applied to both sides."""
-        sides = ctx.apply(_keeps_order(self.inverse, goal.op, False), self.low, self.high)
+        sides = ctx.apply(keeps_order(self.inverse, goal.op, False), self.low, self.high)
         known = [ctx.remember(t).conclusion for t in (sides, ctx.prove(self.scale > 0))]
         return ctx.by(rules.rule_of_signs, goal, Mul(self.scale, self.high - self.low), known)
 

@@ -1,0 +1,53 @@
+"""The formula for a rank, as a lemma for the claims about it."""
+
+from __future__ import annotations
+
+from dataclasses import replace
+
+from conserva.authoring.derivation import Derivation
+from conserva.authoring.proof import Proof
+from conserva.authoring.running import proved
+from conserva.engine.core.search import OutOfBudget, Unproved
+from conserva.engine.regions.region import NoFormula
+from conserva.printing.text import to_text
+from conserva.queueing import ranks
+from conserva.queueing.disciplines.ranked import RankFormula
+from conserva.queueing.model import Queue
+from conserva.ranking.response import RankedQueue
+from conserva.records import Result
+from conserva.support.memory import memo
+from conserva.terms import TRUE, And, Call, Var
+from conserva.terms import replace as replaced
+
+_OWN_NAMES = {*"jruxy"}
+
+
+@memo
+def derived(wanted: RankFormula) -> Derivation:
+    """Its `explanation` says which cases have no formula, and why."""
+    policy = _with_variables(wanted.policy)
+    q, proof = Queue(wanted.classes, policy), Proof()
+    variables = dict(zip(wanted.policy.args, policy.args, strict=True))
+    proof.assume(*q.stable(), q.poisson(), *filter(None, [wanted.no_ties]))
+    proof.assume(*(replaced(each, variables) for each in wanted.given))
+    result = Result("rank", "unknown", None, tuple(proof.hypotheses))
+    try:
+        queue = RankedQueue(proof, q, atomless=wanted.no_ties is not None)
+        found = [queue.response(job_class, wanted.whole) for job_class in queue.classes]
+        statement = And(*(statement for each in found for statement in each.statements))
+        result = proved(replace(result, statement=statement), proof.conclude(statement))
+        refusals = [refusal for each in found for refusal in each.refusals]
+    except (NoFormula, Unproved, OutOfBudget) as failure:
+        refusals = [(TRUE, str(failure))]
+    lines = (
+        f"the rank has no formula{'' if case is TRUE else f' for {to_text(case)}'}: {reason}"
+        for case, reason in refusals
+    )
+    explanation = "\n".join(dict.fromkeys(lines))
+    return Derivation.recorded(replace(result, steps=tuple(proof.steps), explanation=explanation))
+
+
+def _with_variables(policy: Call) -> Call:
+    """A parameter keeps its name, unless the derivation has a use for that."""
+    is_plain = all(isinstance(each, Var) and each.name not in _OWN_NAMES for each in policy.args)
+    return policy if is_plain and len({*policy.args}) == len(policy.args) else ranks.general(policy)

@@ -1,0 +1,23 @@
+"""The names in a rank's formula."""
+
+from __future__ import annotations
+
+from conserva.queueing import symbols
+from conserva.queueing.model import Queue
+from conserva.terms import ZERO, Expr, Integral, Mul, Named, Stieltjes, oo, product
+
+
+def with_names(term: Expr) -> Expr:
+    """λE[X] is ρ, an integral is over the age a, and one against dF over the size y."""
+    if isinstance(term, Named):
+        return term
+    if isinstance(term, Mul) and term.args[-2].label == symbols.arrival_rate.signature:
+        *others, rate, mean = term.args
+        load = None if rate.loose else Queue()[rate.args[0]].rho
+        if load and Mul(rate, mean).core is load.core:
+            return product([*map(with_names, others), load])
+    term = term.with_args(tuple(with_names(part) for part in term.args))
+    if not isinstance(term, Integral | Stieltjes):
+        return term
+    name = "a" if isinstance(term, Integral) else "" if term.args[1:3] == (ZERO, oo) else "y"
+    return term.make(term.label._replace(names=(name,)), term.args)
