@@ -98,7 +98,7 @@ def test_what_is_left_out_is_said():
 )
 def test_no_line_crosses_a_jump(quantity, is_broken):
     (curve,) = curves("", "x", 0, 1, quantity, points=11)
-    assert [*gaps(curve)] == ["near x = 0.45 it jumps, so its line is broken"] * is_broken
+    assert [*gaps(curve)] == ["near x = 0.43 it jumps, so its line is broken"] * is_broken
 
 
 def test_each_compute_is_a_curve_in_its_own_system():

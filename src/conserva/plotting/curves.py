@@ -92,25 +92,26 @@ def _breaks(curve: Curve) -> Iterator[tuple[Fraction, Missing]]:
     least = VISIBLE_STEP * (max(numbers.values(), default=0) - min(numbers.values(), default=0))
     for (a, b), before, step, after in zip(pairs, steps, steps[1:], steps[2:], strict=False):
         is_suspect = step > max(least, 1.1 * min(before, after)) and step >= max(before, after)
-        if is_suspect and _jumps(curve.evaluation, (a, numbers[a]), (b, numbers[b])):
-            yield (a + b) / 2, JUMP
+        ends = (a, numbers[a]), (b, numbers[b])
+        if is_suspect and (point := _jump(curve.evaluation, *ends)) is not None:
+            yield point, JUMP
 
 
-def _jumps(evaluation: Evaluation, *ends: tuple[Fraction, float]) -> bool:
+def _jump(evaluation: Evaluation, *ends: tuple[Fraction, float]) -> Fraction | None:
     left, right = ends
     step = abs(right[1] - left[1])
     for _ in range(HALVINGS):
         point = (left[0] + right[0]) / 2
         value = evaluation.at(point)
         if isinstance(value, Missing):
-            return True
+            return point
         if abs(value - left[1]) > abs(right[1] - value):
             right = point, value
         else:
             left = point, value
         if abs(right[1] - left[1]) < step / 3:
-            return False
-    return True
+            return None
+    return point
 
 
 def simulate(
@@ -150,7 +151,7 @@ def gaps(curve: Curve) -> Iterator[str]:
         for value, group in groupby(values, key=values.__getitem__):
             first, *rest = (f"{float(point):.6g}" for point in group)
             if value is JUMP:
-                yield f"near {name} = {first} {JUMP.reason}"
+                yield f"near {name} = {float(first):.4g} {JUMP.reason}"
             elif isinstance(value, Missing):
                 where = f"from {name} = {first} to {rest[-1]}" if rest else f"at {name} = {first}"
                 yield f"{lead} {where}: {value.reason}"

@@ -147,7 +147,8 @@ class Evaluation:
         An open law's moments count as parameters.
         """
         stated = conjuncts(map(self._shape.apply, [*self._given, equation]))
-        stated, term = [*map(_with_named_moments, stated)], _with_named_moments(term)
+        if self._has_an_open_law:
+            stated, term = [*map(_with_named_moments, stated)], _with_named_moments(term)
         unknowns = [*{p: None for t in (term, *stated) for p in parameters_in(t) if p not in given}]
         equations = [e for e in stated if isinstance(e, Relation) and e.op == "="]
         solved = solve_equations([*filter(is_elementary, equations)], unknowns, True)[0]
