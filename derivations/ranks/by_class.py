@@ -16,7 +16,7 @@ def _with_formula(proof: Proof, policy: Expr, formula: Expr) -> Statement:
     proof.assume(*q.stable(), q.poisson())
     equation = Eq(by_its_rank(proof, q.under(policy), whole=True).T(x), formula)
     with proof.given([j, x], jobs):
-        proof.have(equation, "each sum ends where its terms do", lead="Hence")
+        proof.have(equation, lead="Hence")
     return for_all([j, x], jobs, equation)
 
 

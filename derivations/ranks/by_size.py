@@ -53,6 +53,6 @@ def lrpt(proof: Proof) -> Statement:
 def size_times_remaining(proof: Proof) -> Statement:
     """The rank is x(x − a). A job of a size y above x counts for the last x²/y of its service."""
     proof.assume(*without_ties)
-    wait = (short_residual(x) + lam * c.dF(x**4 / y**2, (y, x, oo)) / 2) / spare**2
+    wait = (2 * short_residual(x) + lam * x**4 * c.dF(y**-2, (y, x, oo))) / (2 * spare**2)
     residence = Integral(1 / (1 - load(sqrt(x**2 - x * a))), (a, 0, u))
     return _with_formula(proof, ranked(lambda size, age: size * (size - age)), wait + residence)

@@ -106,7 +106,8 @@ def _as_derived(
         theorem = rewrite(search.ctx, subject.core, by_its_formula)
         if theorem and not has_outcome(form := theorem.conclusion.rhs):
             statement = Eq(subject, with_names(form))
-            steps = (*(step for each in lemmas for step in each.steps), Assertion(statement))
+            steps = tuple(step for each in lemmas for step in each.steps)
+            steps += () if is_outcome(subject.core) else (Assertion(statement),)
             solved = replace(result, statement=statement, steps=steps * narrate)
             return search.concluded(solved, theorem, narrate=False)
     return None

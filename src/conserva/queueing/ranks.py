@@ -13,6 +13,7 @@ from fractions import Fraction
 from typing import Any, NamedTuple
 
 from conserva.errors import ConservaError
+from conserva.kernel.definedness import defined
 from conserva.printing.text import to_text
 from conserva.queueing import symbols
 from conserva.records import Clause
@@ -31,6 +32,7 @@ from conserva.terms import (
     Piecewise,
     Pow,
     Predicate,
+    Relation,
     Signature,
     Var,
     for_all,
@@ -62,7 +64,7 @@ class Rule(NamedTuple):
     def governs(self, policy: Expr) -> Formula:
         """What it means for a discipline to have this rank. The parameters are not its own."""
         j, x, a = self[:3]
-        where = And(0 <= a, a < x, Defined(self.formula))
+        where = And(0 <= a, a < x, *[Defined(self.formula)] * bool(defined(self.formula)))
         kind = symbols.RANKED if self.preemptive else symbols.RANKED_WAITING
         ranks = for_all([j, x, a], where, Eq(symbols.rank(policy, j, x, a), self.formula))
         return And(Predicate(kind, policy), ranks)
@@ -102,6 +104,14 @@ def names_of(policy: Call) -> tuple[str, ...]:
     return tuple(_spelling(policy.label.name)[1])
 
 
+def stated(policy: Call) -> tuple[Relation, bool]:
+    """The rank as its author stated it, and whether it preempts."""
+    rule, (j, x, a) = rule_of(policy), map(Var, names_of(policy), (True, False, False))
+    classes = (j,) * (rule.job_class in rule.formula.free)
+    rank = function("rank", "i" * len(classes) + "aa", tex="r#s(#1, #2)")
+    return Eq(rank(*classes, x, a), rule.at(j, x, a)), rule.preemptive
+
+
 def _spelling(name: str) -> Any:
     return json.loads(name.removeprefix(symbols.RANK_PREFIX))
 
@@ -131,7 +141,9 @@ def _signature(name: str, count: int) -> Signature:
     rule = _rule(name, marks[:count])
     own = map(Var, _spelling(name)[1], (True, False, False))
     shown = replace(rule.formula, dict(zip(rule[:3], own, strict=True)))
-    text, tex = (re.sub(r"@(?=\d)", "#", each) for each in (to_text(shown), to_latex(shown)))
+    text, tex = (
+        re.sub(r"@(?=\d)", "#", each) for each in (to_text(shown), to_latex(shown, inline=True))
+    )
     waits = "" if rule.preemptive else ", non-preemptive"
     return Signature(
         name,

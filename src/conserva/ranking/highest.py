@@ -8,7 +8,8 @@ from functools import reduce
 from typing import NamedTuple
 
 from conserva.engine.regions.region import NoFormula, Region
-from conserva.engine.regions.stretches import inner_point, is_defined, simplified, stretches
+from conserva.engine.regions.shortening import simplified
+from conserva.engine.regions.stretches import inner_point, is_defined, stretches
 from conserva.kernel.differentiation import differentiate
 from conserva.kernel.rational import normal
 from conserva.terms import Expr, Max, Relation, Var, substitute

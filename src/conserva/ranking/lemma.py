@@ -20,6 +20,11 @@ from conserva.terms import TRUE, And, Call, Var
 from conserva.terms import replace as replaced
 
 _OWN_NAMES = {*"jruxy"}
+_NOTATION = (
+    "A job of size y is served ν until its rank first reaches a level r, and ω until it first "
+    "exceeds r. The squares of its intervals of service at or below r add up to s. The loads of "
+    "new and old work and S are λ times their means, and r− is the level just below r."
+)
 
 
 @memo
@@ -44,7 +49,8 @@ def derived(wanted: RankFormula) -> Derivation:
         for case, reason in refusals
     )
     explanation = "\n".join(dict.fromkeys(lines))
-    return Derivation.recorded(replace(result, steps=tuple(proof.steps), explanation=explanation))
+    steps = [*(replace(first, lead=_NOTATION) for first in proof.steps[:1]), *proof.steps[1:]]
+    return Derivation.recorded(replace(result, steps=tuple(steps), explanation=explanation))
 
 
 def _with_variables(policy: Call) -> Call:

@@ -8,7 +8,8 @@ from functools import partial
 from conserva.engine.core.equality import chain, convert
 from conserva.engine.regions.cases import in_cases
 from conserva.engine.regions.region import Found, NoFormula, Region
-from conserva.engine.regions.stretches import is_defined, simplified, stretches
+from conserva.engine.regions.shortening import simplified
+from conserva.engine.regions.stretches import is_defined, stretches
 from conserva.kernel import Theorem
 from conserva.queueing import symbols
 from conserva.ranking.theorem import RankTheorem

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from conserva.queueing import symbols
 from conserva.queueing.model import Queue
-from conserva.terms import ZERO, Expr, Integral, Mul, Named, Stieltjes, oo, product
+from conserva.terms import ZERO, Expr, Integral, Mul, Named, Stieltjes, Sum, oo, product
 
 
 def with_names(term: Expr) -> Expr:
@@ -17,6 +17,8 @@ def with_names(term: Expr) -> Expr:
         if load and Mul(rate, mean).core is load.core:
             return product([*map(with_names, others), load])
     term = term.with_args(tuple(with_names(part) for part in term.args))
+    if isinstance(term, Sum):
+        return term.make(term.label._replace(names=("i",)), term.args)
     if not isinstance(term, Integral | Stieltjes):
         return term
     name = "a" if isinstance(term, Integral) else "" if term.args[1:3] == (ZERO, oo) else "y"

@@ -8,7 +8,7 @@ from typing import NamedTuple
 
 from conserva.authoring.proof import Calc, Proof, Support
 from conserva.engine.core.matching import has_binder
-from conserva.engine.regions.cases import flattened, in_cases, pieces
+from conserva.engine.regions.cases import flattened, in_cases, in_turn, pieces
 from conserva.engine.regions.evaluation import Evaluation
 from conserva.engine.regions.region import Found, Law, NoFormula, Region
 from conserva.engine.regions.stretches import limit_from_below
@@ -23,7 +23,6 @@ from conserva.ranking.notation import with_names
 from conserva.ranking.theorem import RankTheorem
 from conserva.terms import (
     NO_PIECE,
-    TRUE,
     ZERO,
     And,
     Call,
@@ -41,7 +40,6 @@ from conserva.terms import (
     among,
     conjuncts,
     for_all,
-    in_pieces,
     let,
     reals,
     substitute,
@@ -210,8 +208,7 @@ class RankedQueue:
             case = next(each for each in cases if all(map(region.decides, each.conditions)))
             return Found(case.value, partial(region.apply, case.law, *variables))
 
-        earlier = [(each.value, all_of(each.conditions)) for each in cases[:-1]]
-        equation = Eq(time, in_pieces([*earlier, (cases[-1].value, TRUE)]))
+        equation = Eq(time, in_turn(sizes, [(each.value, each.conditions) for each in cases]))
         (within,) = sizes.ctx.assumed - self._proof.context.assumed
         region = sizes.with_laws({symbols.time_to_serve.signature: by_its_case})
         self._proof.context.remember(_for_all(variables, within, region.prove(equation)))

@@ -2,17 +2,16 @@
 
 from __future__ import annotations
 
-from collections import Counter
-from collections.abc import Callable, Iterable, Sequence
+from collections.abc import Sequence
 from functools import partial
 from typing import Any
 
 from conserva.engine.core.equality import chain, convert, flip, note_defined
-from conserva.engine.core.matching import is_plain
 from conserva.engine.regions.atoms import mass_at, without_mass
 from conserva.engine.regions.cases import in_cases
-from conserva.engine.regions.region import Found, NoFormula, Region
-from conserva.engine.regions.stretches import Stretch, is_defined, simplified, stretches
+from conserva.engine.regions.region import Found, NoFormula, Region, Undecided
+from conserva.engine.regions.shortening import simplified, without_trivia
+from conserva.engine.regions.stretches import Stretch, is_defined, last_before_a_turn, stretches
 from conserva.engine.steps import sides_are_defined
 from conserva.kernel import Theorem, assume, discharge, generalize, rules
 from conserva.kernel.definedness import defined
@@ -32,17 +31,14 @@ from conserva.terms import (
     Mul,
     Named,
     Number,
-    Pow,
     Stieltjes,
     Sum,
     Var,
     oo,
-    product,
     substitute,
     tail,
     total,
 )
-from conserva.tidying.abbreviating import tidy
 
 
 class Evaluation:
@@ -93,11 +89,7 @@ class Evaluation:
     def _sum(self, region: Region, whole: Sum) -> Found:
         count = self._counts.get(whole.hi)
         if count is None:
-            j = region.ctx.fresh(whole, integer=True)
-            inner, body = region.where(in_range(whole, j)), whole.at(j)
-            inner = inner.where(Defined(body))
-            found = in_cases(inner, body, partial(self.of, term=body))
-            return _with_body(region, whole, j, found)
+            return self._general_sum(region, whole)
         counted = whole.between(whole.lo, count)
         indices = [Number(k) for k in range(whole.lo.label, count.label + 1)]
 
@@ -112,6 +104,23 @@ class Evaluation:
             return convert(ctx, equation, Eq(whole, equation.conclusion.rhs), same)
 
         return self._then(region, Found(total(map(whole.at, indices)), written_out))
+
+    def _general_sum(self, region: Region, whole: Sum) -> Found:
+        j = region.ctx.fresh(whole, integer=True)
+        body = whole.at(j)
+        inner = region.where(in_range(whole, j)).where(Defined(body))
+        try:
+            found = self.of(inner, body)
+        except Undecided as undecided:
+            if last := last_before_a_turn(region, whole, j, undecided.relation):
+                halves = whole.between(whole.lo, last), whole.between(last + 1, whole.hi)
+                return _cut(region, whole, last, halves, [self.of(region, h) for h in halves])
+            found = in_cases(inner, body, partial(self.of, term=body))
+        new = _with_body(region, whole, j, found)
+        if found.value is not ZERO:
+            return new
+        nothing = partial(region.by, rules.linearity, new.value, (), (), False)
+        return Found(ZERO, lambda: chain(region.ctx, new.proof(), nothing()))
 
     def _integral(self, region: Region, whole: Integral) -> Found:
         x = region.ctx.fresh(whole)
@@ -159,8 +168,8 @@ class Evaluation:
         has_atom = jump is not ZERO and not self._atomless
         above = [ONE if part.lo is ZERO else tail(part.law, part.lo)]
         above += [-tail(part.law, part.hi)] * (part.hi is not oo)
-        smooth = plain if x in inside.free else _without_trivia(Mul(inside, total(above)))
-        value = _without_trivia(Add(smooth, _without_trivia(Mul(jump, point)) if has_atom else 0))
+        smooth = plain if x in inside.free else without_trivia(Mul(inside, total(above)))
+        value = without_trivia(Add(smooth, without_trivia(Mul(jump, point)) if has_atom else 0))
 
         def proof() -> Theorem:
             ctx = region.ctx
@@ -179,7 +188,7 @@ class Evaluation:
 def _combined(region: Region, term: Expr, parts: Sequence[Found]) -> Found:
     """A sum, product or power, from values for its arguments."""
     raw = term.with_args(tuple(part.value for part in parts))
-    value = _without_trivia(raw)
+    value = without_trivia(raw)
 
     def proof() -> Theorem:
         ctx, same = region.ctx, region.ctx.by(rules.algebra, term, term)
@@ -188,38 +197,6 @@ def _combined(region: Region, term: Expr, parts: Sequence[Found]) -> Found:
         return chain(ctx, theorem, ctx.by(rules.algebra, raw, value))
 
     return Found(value, proof)
-
-
-def _without_trivia(term: Expr) -> Expr:
-    """Without its outermost zeros and ones, and with equal factors as a power."""
-    if isinstance(term, Pow):
-        return normal(term) if isinstance(term.base, Number) else term
-    if isinstance(term, Add):
-        return _collected(part for arg in term.args for part in _parts(arg, Add))
-    factors = Counter(factor for arg in term.args for factor in _parts(arg, Mul))
-    powers = (each if n == 1 else each**n for each, n in factors.items() if each is not ONE)
-    return ZERO if ZERO in factors else product(powers)
-
-
-def _parts(term: Expr, kind: type[Expr]) -> tuple[Expr, ...]:
-    return term.args if isinstance(term, kind) else (term,)
-
-
-def _collected(terms: Iterable[Expr]) -> Expr:
-    """A sum, in which terms that differ only in a plain factor are one."""
-    weights: dict[Expr, list[Expr]] = {}
-    for term in (term for term in terms if term is not ZERO):
-        plain = [each for each in _parts(term, Mul) if is_plain(each.core)]
-        rest = product(each for each in _parts(term, Mul) if each not in plain)
-        weights.setdefault(rest, []).append(term if rest is ONE else product(plain))
-    sums = {
-        rest: own[0] if len(own) == 1 else tidy(normal(total(own))) for rest, own in weights.items()
-    }
-    parts = (
-        weight if rest is ONE else _without_trivia(Mul(weight, rest))
-        for rest, weight in sums.items()
-    )
-    return total(part for part in parts if part is not ZERO)
 
 
 def _with_body(region: Region, whole: Aggregate, x: Var, body: Found) -> Found:
@@ -243,7 +220,7 @@ def _unless_constant(region: Region, x: Var, part: Found) -> Found:
     height = whole.at(x)
     if x in height.free or not all(map(region.ctx.recall, defined(height))):
         return part
-    value = _without_trivia(Mul(simplified(region, whole.hi - whole.lo), height))
+    value = without_trivia(Mul(simplified(region, whole.hi - whole.lo), height))
 
     def proof() -> Theorem:
         ctx, line = region.ctx, Lambda([x], Mul(x, height))
@@ -262,11 +239,18 @@ def _split(
     if len(parts) == 1:
         return parts[0]
     cut = found[0].hi
-    halves = Add(whole.between(whole.lo, cut), whole.between(cut, whole.hi))
-    rest = _combined(
-        region, halves, [parts[0], _split(region, halves.args[1], found[1:], parts[1:])]
-    )
-    first: Callable[[], Theorem] = partial(region.by, rules.splitting, whole, cut, False)
-    return Found(
-        rest.value, lambda: chain(region.ctx, note_defined(region.ctx, first()), rest.proof())
-    )
+    halves = whole.between(whole.lo, cut), whole.between(cut, whole.hi)
+    rest = _split(region, halves[1], found[1:], parts[1:])
+    return _cut(region, whole, cut, halves, [parts[0], rest])
+
+
+def _cut(
+    region: Region, whole: Aggregate, cut: Expr, halves: Sequence[Expr], parts: Sequence[Found]
+) -> Found:
+    both = _combined(region, Add(*halves), parts)
+
+    def proof() -> Theorem:
+        first = note_defined(region.ctx, region.by(rules.splitting, whole, cut, False))
+        return chain(region.ctx, first, both.proof())
+
+    return Found(both.value, proof)

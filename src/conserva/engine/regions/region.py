@@ -11,13 +11,13 @@ from typing import Any, NamedTuple
 
 from conserva.engine.core.context import Context, Unproved, attempt, first_success
 from conserva.engine.core.equality import chain, convert
-from conserva.engine.core.polynomials import as_fraction, polynomial_term, terms_of
+from conserva.engine.core.polynomials import factorization, polynomial_term, terms_of
 from conserva.engine.regions.arithmetic import by_arithmetic, follows
 from conserva.engine.steps import sides_are_defined
 from conserva.errors import ConservaError
 from conserva.kernel import Rule, Theorem, assume, discharge, generalize, rules, unfold
 from conserva.kernel.definedness import defined
-from conserva.kernel.rational import difference
+from conserva.kernel.rational import difference, normal
 from conserva.terms import (
     FALSE,
     NEGATED,
@@ -33,6 +33,7 @@ from conserva.terms import (
     Implies,
     Limit,
     Min,
+    Number,
     Or,
     Piecewise,
     Relation,
@@ -40,6 +41,7 @@ from conserva.terms import (
     Term,
     as_expr,
     conjuncts,
+    product,
     replace,
     subterms,
 )
@@ -120,11 +122,16 @@ class Region:
         raise Undecided(self._balanced(plain))
 
     def _balanced(self, relation: Relation) -> Relation:
-        """The same between polynomials, with what cancels left out and no term subtracted."""
-        top, below = as_fraction(difference(relation.rhs, relation.lhs))
-        turns = sum(not self.decides(factor > 0) for factor, power in below if power % 2)
-        terms = terms_of(top)
-        unit = (-1) ** turns * gcd(*(each.numerator for each in terms.values()))
+        """The same with no denominator, no factor of known sign and no term subtracted."""
+        constant, factors = factorization(difference(relation.rhs, relation.lhs))
+        open_ones: list[Expr] = [Number(constant)]
+        for factor, power in factors:
+            if self.follows(factor < 0) or (power < 0 and not self.decides(factor > 0)):
+                open_ones.append(Number(-1) ** abs(power))
+            elif power > 0 and not self.follows(factor > 0):
+                open_ones.append(factor**power)
+        terms = terms_of(normal(product(open_ones)))
+        unit = gcd(*(each.numerator for each in terms.values()))
         lhs, rhs = (
             polynomial_term({m: Fraction(c, by) for m, c in terms.items() if c * by > 0})
             for by in (-unit, unit)

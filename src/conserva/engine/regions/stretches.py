@@ -7,24 +7,31 @@ from typing import Generic, NamedTuple, TypeVar
 
 from conserva.engine.core.context import attempt
 from conserva.engine.core.equality import chain
-from conserva.engine.core.polynomials import as_fraction, factored, factorization, on, separate
-from conserva.engine.core.recognizing import is_sqrt
+from conserva.engine.core.polynomials import (
+    as_fraction,
+    factorization,
+    linear_in,
+    on,
+    separate,
+)
 from conserva.engine.regions.region import Found, NoFormula, Region, Undecided
+from conserva.engine.regions.shortening import simplified
 from conserva.engine.tactics.algebra.inverses import roots
 from conserva.kernel import Theorem, rules
 from conserva.kernel.definedness import defined
-from conserva.kernel.rational import atoms, difference, normal
+from conserva.kernel.rational import difference, normal
 from conserva.terms import (
+    ONE,
     Eq,
     Expr,
     Lambda,
     Limit,
-    Number,
     Relation,
+    Sum,
     Var,
+    is_integer,
     oo,
     substitute,
-    subterms,
     within,
 )
 from conserva.tidying.abbreviating import tidy
@@ -94,34 +101,26 @@ def _cut(
     raise NoFormula(f"{tidy(relation)!r} could not be solved for {x!r}")
 
 
+def last_before_a_turn(region: Region, whole: Sum, j: Var, relation: Relation) -> Expr | None:
+    """The index of a sum after which a bound on that index turns, if it lies within the range."""
+    line = linear_in(difference(*relation.args), j, on(j))
+    if line is None or line[0] not in (ONE, -ONE) or not is_integer(line[1]):
+        return None
+    root = normal(-line[1] * line[0])
+    turns_after = (relation.op == "<=") == (line[0] is ONE)
+    for last in map(tidy, (root, normal(root - 1))[:: 1 if turns_after else -1]):
+        is_inside = region.follows(whole.lo <= last + 1) and region.follows(last <= whole.hi)
+        if is_inside and not (region.follows(last < whole.lo) or region.follows(whole.hi <= last)):
+            return last
+    return None
+
+
 def inner_point(lo: Expr, hi: Expr) -> Expr:
     return normal(hi - 1 if lo is -oo else lo + 1 if hi is oo else (lo + hi) / 2)
 
 
 def is_defined(region: Region, term: Expr) -> bool:
     return all(isinstance(each, Relation) and region.decides(each) for each in defined(term))
-
-
-def simplified(region: Region, term: Expr) -> Expr:
-    """As short as it readily gets, in the field's order, with √(x²) and log(exp(x)) undone."""
-    written, term = term.core, normal(term.core)
-    if any(is_sqrt(part) or part.label == "log" for part in subterms(term)):
-        value = attempt(region.ctx.value, term)
-        # The context may hold equations, whose use would only make two forms of one value.
-        if value and value.free <= term.free and _is_simpler(value, term):
-            term = value if region.follows(Eq(value, term)) else term
-    return min((tidy(each).core for each in (term, factored(term), written)), key=_length)
-
-
-def _length(term: Expr) -> int:
-    return 1 + sum(map(_length, term.args))
-
-
-def _is_simpler(value: Expr, term: Expr) -> bool:
-    def weight(each: Expr) -> int:
-        return 0 if isinstance(each, Number) else sum(bool(atom.args) for atom in atoms(each))
-
-    return weight(value) < weight(term)
 
 
 def limit_from_below(region: Region, limit: Expr) -> Found:

@@ -14,7 +14,22 @@ from conserva.printing.layout import Context
 from conserva.printing.naming import all_with_names, with_names
 from conserva.printing.sentences import IndexRange, sentence
 from conserva.rendering.text.phrases import Block, Display, Math, Phrase, Piece, Reason, Ref
-from conserva.terms import TRUE, And, Expr, Formula, Predicate, Relation, Term
+from conserva.terms import (
+    NEGATED,
+    NO_PIECE,
+    TRUE,
+    And,
+    Expr,
+    Formula,
+    Implies,
+    Piecewise,
+    Predicate,
+    Relation,
+    Stieltjes,
+    Term,
+    all_of,
+    subterms,
+)
 
 _WIDEST_INLINE = 0.55  # of the page
 _PUNCTUATION, _BEFORE_REASON, _NARROWEST_REASON, _LETTER = 4.0, 16.0, 80.0, 3.9  # points
@@ -72,6 +87,8 @@ def suits_text(formula: Formula, page: Page) -> bool:
 
 def parts_of(statement: Formula) -> list[Formula]:
     """The statements of a conjunction. A chain such as 0 < δ < 1 stays whole."""
+    if cases := _cases_of(statement):
+        return cases
     if not isinstance(statement, And) or statement is TRUE:
         return [statement]
     parts: list[Formula] = []
@@ -81,6 +98,23 @@ def parts_of(statement: Formula) -> list[Formula]:
         else:
             parts.append(part)
     return parts
+
+
+def _cases_of(statement: Formula) -> list[Formula]:
+    """An equation for each piece, where the pieces have integrals and would not fit one brace."""
+    if not (isinstance(statement, Relation) and isinstance(statement.rhs, Piecewise)):
+        return []
+    rest: Expr = statement.rhs
+    earlier, cases = list[Formula](), list[Formula]()
+    while isinstance(rest, Piecewise) and not isinstance(rest.then, Piecewise):
+        own = statement.with_args((statement.lhs, rest.then))
+        cases.append(Implies(all_of([rest.condition, *earlier]), own))
+        earlier.append(Relation(rest.args[0], NEGATED[rest.label], rest.args[1]))
+        rest = rest.otherwise
+    is_long = any(isinstance(part, Stieltjes) for part in subterms(statement.rhs))
+    if not is_long or isinstance(rest, Piecewise) or rest is NO_PIECE:
+        return []
+    return [*cases, Implies(all_of(earlier), statement.with_args((statement.lhs, rest)))]
 
 
 def _is_one_chain(formula: Formula) -> bool:

@@ -91,7 +91,9 @@ def _roles(symbol: Expr) -> Iterator[tuple[str, Expr]]:
 
 def _plainness(symbol: Expr) -> tuple[int, int]:
     """Distinct variables as its arguments make the best instance to show, and j and x most so."""
-    variables = {argument for argument in _arguments(symbol) if isinstance(argument, Var)}
+    variables = {
+        argument for argument in _arguments(symbol) if isinstance(argument, Var) and argument.name
+    }
     return len(variables), sum(variable.name in "jx" for variable in variables)
 
 

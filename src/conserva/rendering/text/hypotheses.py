@@ -9,7 +9,7 @@ from dataclasses import dataclass, replace
 from conserva.printing.latex.line_breaking import Page
 from conserva.printing.layout import GENERIC_DISCIPLINE, Context
 from conserva.queueing.model import Queue
-from conserva.queueing.symbols import j
+from conserva.queueing.symbols import is_ranked, j
 from conserva.records import Hypothesis
 from conserva.rendering.text.clauses import (
     THE_DISCIPLINE,
@@ -163,10 +163,20 @@ def under(page: Page) -> Phrase:
     """The words for the discipline that goes without saying, if there is one."""
     if page.discipline is None:
         return ()
+    if is_ranked(page.discipline):
+        return _under_its_rank(page.discipline, page)
     name = page.discipline.label.text if isinstance(page.discipline, Call) else ""
     if name and not _CAPITALIZED.sub("", name):
         return (f" under the {' '.join(_CAPITALIZED.findall(name)).lower()} discipline",)
     return (" under ", *inline(page.discipline, page))
+
+
+def _under_its_rank(policy: Call, page: Page) -> Phrase:
+    from conserva.queueing.ranks import stated
+
+    equation, preemptive = stated(policy)
+    manner = () if preemptive else (" and without preemption",)
+    return (" under the rank ", *inline(equation, page), *manner)
 
 
 def _is_a_property(phrase: Phrase) -> bool:
