@@ -206,6 +206,25 @@ def test_output_repeats_in_other_processes(tmp_path):
     assert first == second and len(first) == 3
 
 
+def test_reports_do_not_depend_on_the_number_of_processes(tmp_path):
+    outcomes = []
+    for jobs in "12":
+        targets = "lui.load", "ayesta.kleinrock", "ayesta.odonovan.printed"
+        run = report(tmp_path, *targets, "--format", "tex", "--format", "html", "-j", jobs)
+        files = {path.name: path.read_bytes() for path in tmp_path.iterdir()}
+        outcomes.append((run.exit_code, run.output, files))
+        for name in files:
+            (tmp_path / name).unlink()
+    assert outcomes[0] == outcomes[1] and outcomes[0][1].startswith(str(tmp_path / "lui.html"))
+
+
+def test_a_fault_in_a_worker_is_told_with_its_place(tmp_path):
+    (tmp_path / "entry.tex").write_text("\n\\VAR{entry.titel}")
+    options = "--format", "tex", "--templates", tmp_path, "-j", 2
+    run = report(tmp_path / "out", "lui.load", "ayesta.kleinrock", *options)
+    assert run.exit_code == 2 and "entry.tex:2:1: " in run.stderr
+
+
 def test_users_text_stays_text(tmp_path):
     (tmp_path / "mine.py").write_text(OWN_DERIVATIONS, "utf-8")
     run = report(tmp_path, tmp_path / "mine.py", "--format", "tex", "--format", "html")

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import os
 import sys
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from functools import partial, wraps
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
@@ -17,10 +17,12 @@ from conserva.errors import ConservaError
 if TYPE_CHECKING:
     from click.shell_completion import CompletionItem
 
+    from conserva.checking.targets import Selection
     from conserva.cli.output import Form
 
 Command = Callable[..., None]
 
+_WORTH_A_PROCESS = 8  # results of one paper; fewer are proved sooner than a worker starts
 _IMAGES = (".png", ".svg", ".pdf")
 
 
@@ -28,6 +30,22 @@ def _seconds(_: click.Context, __: click.Parameter, value: float) -> float:
     if not value > 0:
         raise click.BadParameter("it is a positive number of seconds")
     return value
+
+
+processes_option = click.option(
+    "--processes",
+    "--jobs",
+    "-j",
+    "jobs",
+    type=click.IntRange(1),
+    help="How many papers to work on at once; by default one for each core.",
+)
+
+
+def processes_for(selections: Sequence[Selection], asked: int | None) -> int:
+    cores = len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count()
+    useful = min(cores or 1, sum(each.size >= _WORTH_A_PROCESS for each in selections))
+    return min(asked or useful, len(selections))
 
 
 timeout_option = click.option(

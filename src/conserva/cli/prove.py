@@ -5,20 +5,19 @@ from __future__ import annotations
 import os
 import sys
 from collections.abc import Callable, Sequence
+from contextlib import nullcontext
 from functools import partial
 from typing import TYPE_CHECKING
 
 import click
 
 from conserva.cli import output
-from conserva.cli.options import printing_options, targets_argument
+from conserva.cli.options import printing_options, processes_for, processes_option, targets_argument
 from conserva.errors import ConservaError
 
 if TYPE_CHECKING:
     from conserva.checking.targets import Selection
     from conserva.records import Result
-
-_WORTH_A_PROCESS = 8  # results of one paper; fewer are proved sooner than a worker starts
 
 
 @click.command()
@@ -29,19 +28,13 @@ _WORTH_A_PROCESS = 8  # results of one paper; fewer are proved sooner than a wor
     type=click.Path(dir_okay=False),
     help="Write the proofs to a file that `conserva verify` replays.",
 )
-@click.option(
-    "--processes",
-    "--jobs",
-    "-j",
-    "jobs",
-    type=click.IntRange(1),
-    help="How many papers to prove at once; by default one for each core.",
-)
+@processes_option
 def prove(
     targets: tuple[str, ...], form: output.Form, certificate: str | None, jobs: int | None
 ) -> None:
     """Run derivations through the kernel; with no TARGET, the whole library."""
     from conserva.checking.targets import is_file, select
+    from conserva.kernel.certificate import collector_paused
 
     as_json = isinstance(form, output.Json)
     if certificate:
@@ -49,9 +42,12 @@ def prove(
     with output.keeping_output_clean():
         selections = select(targets)
         # Theorems cannot pass between processes, and a user's file is to be run only once.
-        alone = certificate or any(map(is_file, targets))
-        jobs = 1 if alone else min(jobs or _useful_jobs(selections), len(selections))
-        with output.progress("Proving", sum(each.size for each in selections)) as advance:
+        has_files = any(map(is_file, targets))
+        jobs = 1 if certificate or has_files else processes_for(selections, jobs)
+        with (
+            output.progress("Proving", sum(each.size for each in selections)) as advance,
+            nullcontext() if has_files else collector_paused(),  # the library's garbage is little
+        ):
             if jobs > 1:
                 entries = _in_parallel(selections, as_json, jobs, advance)
             else:
@@ -78,11 +74,6 @@ def _check_destination(file: str, targets: Sequence[str]) -> None:
         raise ConservaError(f"cannot write {file}: there is no such directory")
     if file.lower().endswith(".py") or os.path.realpath(file) in map(os.path.realpath, targets):
         raise ConservaError(f"the certificate would take the place of {file}; give it a .json name")
-
-
-def _useful_jobs(selections: Sequence[Selection]) -> int:
-    cores = len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count()
-    return min(cores or 1, sum(each.size >= _WORTH_A_PROCESS for each in selections))
 
 
 def _in_parallel(

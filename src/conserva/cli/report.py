@@ -2,17 +2,21 @@
 
 from __future__ import annotations
 
+import io
 import sys
-from collections.abc import Collection, Iterator, Mapping, Sequence
-from dataclasses import replace
+from collections.abc import Collection, Generator, Iterator, Mapping, Sequence
+from contextlib import closing, redirect_stderr
+from dataclasses import dataclass, replace
+from functools import partial
 from importlib import import_module
+from operator import itemgetter
 from pathlib import Path
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, NamedTuple
 
 import click
 
 from conserva.cli import output
-from conserva.cli.options import file_names, targets_argument
+from conserva.cli.options import file_names, processes_for, processes_option, targets_argument
 from conserva.cli.typesetting import (
     detail_option,
     gather,
@@ -22,6 +26,7 @@ from conserva.cli.typesetting import (
 )
 from conserva.errors import ConservaError, InputError
 from conserva.support.files import write_atomically
+from conserva.support.memory import memo
 
 if TYPE_CHECKING:
     from conserva.authoring.derivation import Paper
@@ -31,7 +36,6 @@ if TYPE_CHECKING:
     from conserva.rendering.contents import Evidence, Material
     from conserva.rendering.figures import Figure
     from conserva.rendering.formats.templating import Templates
-    from conserva.rendering.report import Report
 
 FORMATS = ("tex", "html", "pdf")
 
@@ -61,6 +65,7 @@ FORMATS = ("tex", "html", "pdf")
     default=True,
     help="Whether to hold the cited facts against simulation, which takes some seconds.",
 )
+@processes_option
 def report(
     targets: tuple[str, ...],
     out: str,
@@ -69,13 +74,12 @@ def report(
     templates: str | None,
     notation: str | None,
     simulation: bool,
+    jobs: int | None,
 ) -> None:
     """Write one report for each paper or file; with no TARGET, for the whole library."""
     from conserva.printing.latex.notation import Notation
     from conserva.rendering.formats import pdf
     from conserva.rendering.formats.templating import Templates
-    from conserva.rendering.report import compose
-    from conserva.rendering.vetting import vet
 
     folder, filler = Path(out), Templates(templates)
     chosen = Notation.load(notation) if notation else None
@@ -90,26 +94,99 @@ def report(
     targets = tuple(target for target in targets if target not in manuscripts)
     if manuscripts and not targets:
         sys.exit(output.exit_status(links))
-    materials = gather(targets)
-    _require_own_files(materials, folder, targets)
-    vet(chosen, materials)
-    if detail == "full" or "html" in wanted:
-        materials = with_detail(materials, in_full=detail == "full")
-    evidence = _evidence(materials) if simulation else {}
-    folder.mkdir(parents=True, exist_ok=True)
-    for material in materials:
-        composed = compose(_completed(material, evidence), chosen)
-        for path in _write(composed, folder, wanted, filler):
+    order = _Order(frozenset(wanted), detail == "full", simulation, templates, chosen)
+    paths: list[tuple[int, Path]] = []
+    setbacks: list[tuple[int, str, int]] = []
+    try:
+        with closing(_drafts(order, targets, folder, jobs)) as drafts:
+            for place, draft in drafts:
+                folder.mkdir(parents=True, exist_ok=True)
+                for path in _write(draft, folder, wanted):
+                    paths.append((place, path))
+                setbacks += [(place, *each) for each in draft.setbacks]
+    finally:
+        for _, path in sorted(paths, key=itemgetter(0)):
             click.echo(path)
     if lacks_tex and formats:
         raise ConservaError(pdf.HOW_TO_GET_TEX)
     if lacks_tex:
         click.echo(pdf.HOW_TO_GET_TEX, err=True)
-    results = [result for material in materials for result in material.results]
-    for result in results:
-        if not result.succeeded:
-            click.echo(output.heading(result), err=True)
-    sys.exit(output.exit_status([*results, *links]))
+    for _, heading, _ in sorted(setbacks, key=itemgetter(0)):
+        click.echo(heading, err=True)
+    sys.exit(output.worst([output.exit_status(links), *(status for *_, status in setbacks)]))
+
+
+@dataclass(frozen=True)
+class _Order:
+    """What is wanted of each report."""
+
+    formats: frozenset[str]
+    in_full: bool
+    simulation: bool
+    templates: str | None
+    notation: Notation | None
+
+
+class _Draft(NamedTuple):
+    """A report as text and bytes, which can leave a worker. Only TeX has still to be run."""
+
+    key: str
+    html: str
+    tex: str
+    figures: dict[str, bytes]
+    setbacks: list[tuple[str, int]]  # the heading and status of each result that did not succeed
+
+
+def _drafts(
+    order: _Order, targets: Sequence[str], folder: Path, jobs: int | None
+) -> Generator[tuple[int, _Draft], None, None]:
+    """Each with its place among the reports, as soon as it is made."""
+    from conserva.checking.targets import is_file, select
+    from conserva.rendering.vetting import vet
+
+    # A user's file is to be run only once, and a notation is vetted on all the reports together.
+    selections = [] if order.notation or any(map(is_file, targets)) else select(targets)
+    if (jobs := processes_for(selections, jobs)) > 1:
+        from conserva.cli.workers import as_done
+
+        _require_own_files([each.paper.key for each in selections], folder, ())
+        papers = [[each.id for each in paper.derivations] for paper in selections]
+        drafts = as_done(partial(_draft_alone, order), papers, jobs)
+        with closing(drafts), output.progress("Writing out", len(papers)) as advance:
+            for numbered in drafts:
+                yield numbered
+                advance()
+    else:
+        materials = gather(targets)
+        _require_own_files([each.paper.key for each in materials], folder, targets)
+        vet(order.notation, materials)
+        yield from enumerate(_drafted(order, materials))
+
+
+def _draft_alone(order: _Order, ids: Sequence[str]) -> _Draft:
+    with redirect_stderr(io.StringIO()):  # or the workers' bars of progress would mingle
+        (draft,) = _drafted(order, gather(ids))
+    return draft
+
+
+def _drafted(order: _Order, materials: Sequence[Material]) -> Iterator[_Draft]:
+    from conserva.rendering.formats.templating import Templates
+    from conserva.rendering.report import compose
+
+    if order.in_full or "html" in order.formats:
+        materials = with_detail(materials, order.in_full)
+    evidence, filler = _evidence(materials) if order.simulation else {}, Templates(order.templates)
+    for material in materials:
+        report = compose(_completed(material, evidence), order.notation)
+        html, tex, figures = "", "", {}
+        if "html" in order.formats:
+            html = filler.html("report.html", report.notation, report=report)
+        if "tex" in order.formats:
+            tex = filler.latex("report.tex", report=report)
+            figures = {plate.file: plate.figure.render("pdf") for plate in report.figures}
+        failed = (each for each in material.results if not each.succeeded)
+        setbacks = [(output.heading(each), output.exit_status([each])) for each in failed]
+        yield _Draft(report.key, html, tex, figures, setbacks)
 
 
 def _manuscripts(targets: Sequence[str]) -> dict[str, Document]:
@@ -139,8 +216,7 @@ def _mark_up(
     return [result for _, result in links if not result.is_premise]
 
 
-def _require_own_files(materials: Sequence[Material], folder: Path, targets: Sequence[str]) -> None:
-    keys = [material.paper.key for material in materials]
+def _require_own_files(keys: Sequence[str], folder: Path, targets: Sequence[str]) -> None:
     for key in keys:
         path = folder / f"{key}.tex"
         if keys.count(key) > 1:
@@ -153,22 +229,28 @@ def _evidence(materials: Sequence[Material]) -> dict[Fact, Evidence]:
     """For each fact, as each report cuts it down to the clauses that it uses."""
     from conserva.queueing.facts import FACTS
     from conserva.rendering.contents import Evidence
-    from conserva.simulation import agreement_table
 
     facts = dict.fromkeys(f for material in materials for f in material.facts if f.id in FACTS)
     own = (fact for material in materials for fact in material.facts if fact.is_users)
     rows = {fact: Evidence(fact.id, "the user's own fact") for fact in own}
     with output.progress("Simulating", len(facts)) as advance:
         for fact in facts:
-            (outcome,) = agreement_table([fact])
-            if outcome.comparisons:
-                worst = outcome.worst
-                numbers = (worst.op, worst.lhs, worst.rhs, worst.margin, outcome.jobs)
-                rows[fact] = Evidence(fact.id, outcome.finding, outcome.part, *numbers)
-            else:
-                rows[fact] = Evidence(fact.id, outcome.reason)
+            rows[fact] = _simulated(fact)
             advance()
     return rows
+
+
+@memo
+def _simulated(fact: Fact) -> Evidence:
+    from conserva.rendering.contents import Evidence
+    from conserva.simulation import agreement_table
+
+    (outcome,) = agreement_table([fact])
+    if not outcome.comparisons:
+        return Evidence(fact.id, outcome.reason)
+    worst = outcome.worst
+    numbers = (worst.op, worst.lhs, worst.rhs, worst.margin, outcome.jobs)
+    return Evidence(fact.id, outcome.finding, outcome.part, *numbers)
 
 
 def _completed(material: Material, evidence: Mapping[Fact, Evidence]) -> Material:
@@ -192,9 +274,7 @@ def _figures(paper: Paper) -> Sequence[Figure]:
         raise InputError(f"the figures of {paper.key} cannot be loaded: {error}") from None
 
 
-def _write(
-    report: Report, folder: Path, formats: Collection[str], filler: Templates
-) -> Iterator[Path]:
+def _write(draft: _Draft, folder: Path, formats: Collection[str]) -> Iterator[Path]:
     from conserva.rendering.formats import pdf
 
     def written(name: str, content: str | bytes) -> Path:
@@ -202,14 +282,11 @@ def _write(
         return folder / name
 
     if "html" in formats:
-        yield written(
-            f"{report.key}.html", filler.html("report.html", report.notation, report=report)
-        )
+        yield written(f"{draft.key}.html", draft.html)
     if "tex" in formats:
-        tex = filler.latex("report.tex", report=report)
-        figures = {plate.file: plate.figure.render("pdf") for plate in report.figures}
-        for name, content in figures.items():
+        for name, content in draft.figures.items():
             written(name, content)
-        yield (source := written(f"{report.key}.tex", tex))
+        yield (source := written(f"{draft.key}.tex", draft.tex))
         if "pdf" in formats:
-            yield written(f"{report.key}.pdf", pdf.typeset(str(source), tex, figures).pdf)
+            typeset = pdf.typeset(str(source), draft.tex, draft.figures)
+            yield written(f"{draft.key}.pdf", typeset.pdf)

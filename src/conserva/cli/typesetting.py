@@ -59,13 +59,15 @@ def gather(targets: Sequence[str]) -> list[Material]:
 def with_detail(materials: Sequence[Material], in_full: bool) -> list[Material]:
     """With the detail of each step. If `in_full`, that stands in place of the steps."""
     from conserva.checking.detail import detailed
+    from conserva.kernel.certificate import collector_paused
 
     size = sum(len(material.results) for material in materials)
     with output.keeping_output_clean(), output.progress("Writing out", size) as advance:
 
         def work(material: Material, result: Result) -> Result:
             derivation = next((d for d in material.paper.derivations if d.id == result.id), None)
-            found = detailed(result, derivation)
+            with collector_paused():  # its contexts then die young, and are searched only once
+                found = detailed(result, derivation)
             advance()
             return found.in_full() if in_full else replace(result, detail=found.detail)
 
@@ -86,7 +88,8 @@ def _cited(writeup: Writeup) -> dict[str, Result | Fact]:
     for law in pending:  # a user's fact is found only through what cites it
         if isinstance(law, Fact | Derivation) and law.id not in given:
             given[law.id] = law
-            pending += law.result.lemmas if isinstance(law, Derivation) else ()
+            if isinstance(law, Derivation) and not law.is_librarys:
+                pending += law.result.lemmas
     given |= {each.id: each for each in writeup.paper.derivations}
     wanted = {id for each in results for id in (*each.cites, *each.rests_on, each.correction)}
     wanted -= {"", *(each.id for each in results)}

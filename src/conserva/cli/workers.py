@@ -6,10 +6,11 @@ import multiprocessing
 import os
 import signal
 import threading
-from collections.abc import Callable, Iterator, Sequence
-from concurrent.futures import ProcessPoolExecutor, wait
+from collections.abc import Callable, Generator, Iterator, Sequence
+from concurrent.futures import Future, ProcessPoolExecutor, as_completed, wait
 from concurrent.futures.process import BrokenProcessPool
 from contextlib import contextmanager
+from functools import partial
 from itertools import count
 from typing import Any, TypeVar
 
@@ -21,6 +22,16 @@ _WAITING, _TAKEN, _DONE = range(3)
 _states: Any = None  # in a worker, the shared state of each item
 
 
+def as_done(
+    work: Callable[[Sequence[str]], T], groups: Sequence[Sequence[str]], jobs: int
+) -> Generator[tuple[int, T], None, None]:
+    """Each group's place and the work on it, as soon as that is done. The largest go first."""
+    places = sorted(range(len(groups)), key=lambda place: -len(groups[place]))
+    with _running([partial(work, groups[place]) for place in places], jobs) as futures:
+        for future in as_completed(futures):
+            yield places[futures.index(future)], future.result()
+
+
 def spread(
     work: Callable[[str], T],
     groups: Sequence[Sequence[str]],
@@ -29,18 +40,15 @@ def spread(
 ) -> list[T]:
     """The work on each item, in order. `advance` is called as each one is done.
 
-    A group's items build on each other, so one worker goes through them. A worker that finds no
-    group left helps with another's, from its far end.
+    A group's items build on each other, so one worker goes through them, the largest group first.
+    A worker that finds no group left helps with another's, from its far end.
     """
     places = count()
     numbered = [[(next(places), item) for item in group] for group in groups]
     states, reported = multiprocessing.Array("b", next(places)), 0
-    others = set(multiprocessing.active_children())
-    pool = ProcessPoolExecutor(jobs, initializer=_start, initargs=(states,))
-    try:
-        with _interrupts_held():
-            tasks = [*numbered, *(group[::-1] for group in numbered)]
-            futures = [pool.submit(_go_through, work, task) for task in tasks]
+    numbered.sort(key=len, reverse=True)
+    tasks = [*numbered, *(group[::-1] for group in numbered)]
+    with _running([partial(_go_through, work, task) for task in tasks], jobs, states) as futures:
         pending = set(futures)
         while pending:
             pending = wait(pending, _POLL_SECONDS).not_done
@@ -49,6 +57,18 @@ def spread(
                 advance()
         outcomes = dict(outcome for future in futures for outcome in future.result())
         return [outcomes[place] for place in sorted(outcomes)]
+
+
+@contextmanager
+def _running(
+    tasks: Sequence[Callable[[], T]], jobs: int, states: Any = None
+) -> Iterator[list[Future[T]]]:
+    others = set(multiprocessing.active_children())
+    pool = ProcessPoolExecutor(jobs, initializer=_start, initargs=(states,))
+    try:
+        with _interrupts_held():
+            futures = [pool.submit(task) for task in tasks]
+        yield futures
     except BrokenProcessPool:
         raise ConservaError("a worker process was killed; try --processes 1") from None
     finally:

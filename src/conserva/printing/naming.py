@@ -6,6 +6,7 @@ from collections.abc import Callable, Iterator, Sequence
 from itertools import chain, count
 from typing import Any, TypeGuard
 
+from conserva.support.memory import memo
 from conserva.terms.base import T, Term, subterms, transform
 from conserva.terms.binders import (
     ENGINE_MARK,
@@ -115,6 +116,7 @@ def expectation_body(term: Term) -> Expr | None:
     return term.at(Random(term.law))
 
 
+@memo(most=8192)
 def with_names(term: T) -> T:
     """The same term, in which every variable has a name that is safe to print."""
     return all_with_names([term])[0]
@@ -125,7 +127,8 @@ def all_with_names(terms: Sequence[Term]) -> list[Any]:
     closed = [_name_loose(term) for term in terms]
     taken = {name for term in closed for name in _names_in(term)}
     images: dict[Var, Term] = {}
-    for part in chain.from_iterable(map(subterms, closed)):
+    with_made_up = (term for term in closed if any(map(_is_made_up, term.free)))
+    for part in chain.from_iterable(map(subterms, with_made_up)):
         if isinstance(part, Var) and _is_made_up(part) and part not in images:
             images[part] = _fresh(part.name[1:], part.integer, taken)
     return [
@@ -143,9 +146,10 @@ def _name_loose(term: Term) -> Term:
     return _open(term, tuple(Var(f"_{n}") for n in range(term.loose)), 0)
 
 
-def _names_in(term: Term) -> set[str]:
+@memo(most=8192)
+def _names_in(term: Term) -> frozenset[str]:
     symbols = (part.label for part in subterms(term) if isinstance(part.label, Signature))
-    return {variable.name for variable in term.free} | set(map(short_name, symbols))
+    return frozenset([*(variable.name for variable in term.free), *map(short_name, symbols)])
 
 
 def _candidates(wish: str, integer: bool) -> Iterator[str]:
@@ -162,6 +166,7 @@ def _fresh(wish: str, integer: bool, taken: set[str]) -> Var:
     return Var(name, integer)
 
 
+@memo(most=8192)
 def _name_binders(term: Term, taken: frozenset[str]) -> Any:
     if isinstance(term, Named):
         return term.with_args((term.body, *[_name_binders(a, taken) for a in term.arguments]))

@@ -28,6 +28,7 @@ from conserva.printing.naming import (
     with_names,
 )
 from conserva.printing.sentences import Chain, IndexRange, Interval, Piece, sentence
+from conserva.support.memory import memo
 from conserva.terms.base import Term, subterms
 from conserva.terms.binders import Aggregate, Derivative, Lambda, Limit, Stieltjes
 from conserva.terms.constructs import Piecewise, Product, Recursion
@@ -58,6 +59,7 @@ class _Binding(IntEnum):
     ATOM = 3
 
 
+@memo(most=8192)
 def to_text(term: Term, single_class: bool = False, discipline: Expr | None = None) -> str:
     """The term as a claim file has it, in the order in which it was built.
 

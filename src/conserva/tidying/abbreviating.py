@@ -6,6 +6,7 @@ from collections.abc import Iterable, Iterator, Sequence
 from typing import Any
 
 from conserva.errors import MalformedTerm
+from conserva.support.memory import memo
 from conserva.terms.base import T, Term, subterms
 from conserva.terms.binders import Binder, is_integer, substitute
 from conserva.terms.expressions import Add, Expr, Mul, Named, Number, Var
@@ -24,8 +25,11 @@ def tidy(term: T, abbreviations: Iterable[Expr] = ()) -> T:
     An argument of an abbreviation that is a variable stands for any value, so ρ_j also gives ρ_1.
     Nothing is cancelled: x/x stays.
     """
-    if term.loose:
-        return term
+    return term if term.loose else _tidied(term, tuple(abbreviations))
+
+
+@memo(most=4096)
+def _tidied(term: Term, abbreviations: tuple[Expr, ...]) -> Any:
     term = arranged(term)
     for abbreviation in sorted(map(_Abbreviation, abbreviations), key=lambda each: -each.size):
         term = arranged(abbreviation.fold(term))

@@ -7,6 +7,7 @@ from functools import reduce
 from operator import mul
 
 from conserva.printing.layout import divisor
+from conserva.support.memory import memo
 from conserva.terms import (
     ONE,
     ZERO,
@@ -34,6 +35,7 @@ _PLAIN_VALUES = {
 }
 
 
+@memo(most=8192)
 def without_trivia(term: Expr) -> Expr:
     """The term in the order in which it is written, less its zeros and ones."""
     if isinstance(term, Named):

@@ -197,6 +197,7 @@ def shape(term: Expr) -> Expr:
     return term.core if is_unwieldy(term) else attempt(normal, term.core) or term.core
 
 
+@memo(most=8192)
 def is_unwieldy(term: Expr) -> bool:
     below = (divisor(part) for part in subterms(term.core) if isinstance(part, Expr))
     sums = {p for each in below if each for p in subterms(each) if isinstance(p, Add)}

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from conserva.engine.tactics.algebra.signs import strict_sign
 from conserva.printing.text import to_text
 from conserva.records import Assertion, Calculation
 from conserva.terms import (
@@ -73,7 +74,15 @@ def _own_name_opened(desk: Desk, part: Expr) -> Move | None:
 
 
 def _sign(desk: Desk, factor: Expr) -> Assertion | None:
-    for op in (">", "<", ">=", "<="):
-        if theorem := desk.prove(sign := Relation(factor, op, 0)):
-            return Assertion(sign, "from the hypotheses", given=desk.given, theorem=theorem)
+    """A failure is slow, so a strict sign is sought only if it is plain or the weak one holds."""
+
+    def shown(op: str) -> Assertion | None:
+        theorem = desk.prove(sign := Relation(factor, op, 0))
+        return theorem and Assertion(sign, "from the hypotheses", given=desk.given, theorem=theorem)
+
+    if side := desk.ask(strict_sign, desk.ctx, factor):
+        return shown(">" if side > 0 else "<")
+    for op in (">", "<"):
+        if weak := shown(f"{op}="):
+            return shown(op) or weak
     return None

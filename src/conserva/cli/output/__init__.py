@@ -15,7 +15,7 @@ from conserva.cli.output.rows import (
     statement_rows,
     values_text,
 )
-from conserva.cli.output.statuses import exit_status
+from conserva.cli.output.statuses import exit_status, worst
 from conserva.cli.output.terminal import keeping_output_clean, progress, shares, with_progress
 
 __all__ = [
@@ -39,4 +39,5 @@ __all__ = [
     "statement_rows",
     "values_text",
     "with_progress",
+    "worst",
 ]
