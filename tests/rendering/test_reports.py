@@ -7,9 +7,11 @@ from html import escape
 from itertools import combinations
 
 import pytest
+from effort import sampled
 from rendering.pages import AWKWARD, OWN_DERIVATIONS, complaints, conserva, needs_tex
 
 from conserva import library
+from conserva.checking.detail import detailed
 from conserva.cli.typesetting import gather
 from conserva.errors import ConservaError
 from conserva.printing.latex.escaping import escape_text
@@ -46,8 +48,15 @@ def entry_of(id):
 
 @pytest.fixture(scope="module", params=library.paper_keys())
 def written(request, tmp_path_factory):
+    """Short of a hunt, only a sample of the page's proofs unfold, which is most of the work."""
     folder = tmp_path_factory.mktemp(request.param)
-    run = report(folder, request.param, "--format", "tex", "--format", "html")
+    unfolding = sampled(library.paper(request.param).derivations, 5, f"page {request.param}")
+    with pytest.MonkeyPatch.context() as patch:
+        patch.setattr(
+            "conserva.checking.detail.detailed",
+            lambda r, d: detailed(r, d) if d in unfolding else r,
+        )
+        run = report(folder, request.param, "--format", "tex", "--format", "html")
     assert run.exit_code == 0, run.output
     return folder, request.param
 

@@ -77,8 +77,9 @@ def _sign(desk: Desk, factor: Expr) -> Assertion | None:
     """A failure is slow, so a strict sign is sought only if it is plain or the weak one holds."""
 
     def shown(op: str) -> Assertion | None:
-        theorem = desk.prove(sign := Relation(factor, op, 0))
-        return theorem and Assertion(sign, "from the hypotheses", given=desk.given, theorem=theorem)
+        if theorem := desk.prove(sign := Relation(factor, op, 0)):
+            return Assertion(sign, "from the hypotheses", given=desk.given, theorem=theorem)
+        return None
 
     if side := desk.ask(strict_sign, desk.ctx, factor):
         return shown(">" if side > 0 else "<")
