@@ -17,6 +17,7 @@ FACT_IDS = """
     fact.sjf fact.psjf fact.fb fact.preemptive_priority fact.dps_equations fact.dps_growth
     fact.dps_exponential fact.dps_coupling fact.renewal fact.banach
     fact.dps_solution fact.random_times fact.conditioning
+    fact.number_law fact.insensitivity fact.sojourn fact.balance fact.chain_little fact.chain_pasta
     fact.soap fact.rank_rules
 """
 

@@ -22,7 +22,7 @@ def test_each_fact_is_cited_and_its_clauses_have_their_own_names():
 
 def test_no_bound_variable_is_left_free():
     free = {v.name for clause in CLAUSES.values() for v in parameters(clause.statement)}
-    assert free == {"pi", "p", "delta", "kappa", "C", "v", "w"}
+    assert free == {"pi", "p", "delta", "kappa", "C", "v", "w", "K", "c", "lambda", "mu"}
 
 
 def test_a_clause_about_class_one_alone_assumes_a_single_class():

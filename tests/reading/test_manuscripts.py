@@ -259,5 +259,5 @@ def test_inputs_that_are_refused(tmp_path, name, message):
 
 
 def test_a_faulty_comment_is_an_error():
-    with pytest.raises(InputError, match=r"paper\.tex:2:19: only queues with one server"):
-        read_text("\\[ 1 < 2 \\]\n% conserva: queue M/M/2", "paper.tex")
+    with pytest.raises(InputError, match=r"paper\.tex:2:19: with several servers"):
+        read_text("\\[ 1 < 2 \\]\n% conserva: queue M/G/2", "paper.tex")

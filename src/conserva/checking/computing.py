@@ -25,6 +25,7 @@ from conserva.refuting.confirming.evaluation import (
     ANTIDERIVATIVE_TACTICS,
     Effort,
     Evaluator,
+    is_long,
     needs_quadrature,
 )
 from conserva.refuting.confirming.exact import has_outcome, is_elementary, parameters_in
@@ -34,14 +35,15 @@ from conserva.refuting.display import readable, say, simplest
 from conserva.refuting.estimates import approximate, as_floats
 from conserva.refuting.generality import hypothesis_sets
 from conserva.refuting.linear_systems import through_linear_system
-from conserva.terms import Call, Eq, Expr, Formula, Number, Var, let, subterms
+from conserva.terms import Call, Eq, Expr, Formula, Number, Sum, Var, let, oo, subterms
+from conserva.terms import replace as with_parts
 
 MOST_CLASSES_PROVED = 6
 EVALUATION_STEPS = 20_000
 NO_VALUE = "it has no value"
 
 
-def settle_compute(result: Result, subject: Expr, narrate: bool) -> Result:
+def settle_compute(result: Result, subject: Expr, narrate: bool, is_chain: bool = False) -> Result:
     formulas = [each.formula for each in result.hypotheses]
     instance, _ = forced(formulas)
     known = [*formulas, *(Eq(*pair) for pair in instance.values.items())]
@@ -49,6 +51,8 @@ def settle_compute(result: Result, subject: Expr, narrate: bool) -> Result:
     is_large = (instance.classes or 0) > MOST_CLASSES_PROVED and has_outcome(subject.core)
     if is_large and (found := through_linear_system(subject, result, evaluator)):
         return _numeric(result, subject, *as_floats(found[0]), rests_on=(found[1],))
+    if is_chain and (number := _of_many_states(subject, evaluator)):
+        return _numeric(result, subject, *number, rests_on=())
     reduced = evaluator.reduce(subject)
     if needs_quadrature(reduced) and (number := approximate(reduced)):
         return _numeric(result, subject, *number, rests_on=_cited(result, None))
@@ -111,6 +115,16 @@ def _as_derived(
             solved = replace(result, statement=statement, steps=steps * narrate)
             return search.concluded(solved, theorem, narrate=False)
     return None
+
+
+def _of_many_states(subject: Expr, evaluator: Evaluator) -> tuple[float, float] | None:
+    """Its closed form would have thousands of digits. Only a plain series is left to the prover."""
+    fixed = with_parts(subject.core, evaluator.instance.values)
+    if parameters_in(fixed) or not is_long(fixed):
+        return None
+    series = (part for part in subterms(fixed) if isinstance(part, Sum) and part.hi is oo)
+    plain = with_parts(fixed, {each: evaluator.reduce(each) for each in series if not each.loose})
+    return approximate(plain) or approximate(evaluator.instance.apply(plain))
 
 
 def _knowing(ctx: Context, instance: Instance) -> Context:

@@ -143,7 +143,7 @@ def _by_kind(problem: Problem, narrate: bool, result: Result) -> Result:
         return settle_find(result, problem.subject, narrate)
     from conserva.checking.computing import settle_compute
 
-    return settle_compute(result, problem.subject, narrate)
+    return settle_compute(result, problem.subject, narrate, is_chain=bool(problem.rates))
 
 
 def _is_also_disproved(result: Result) -> bool:

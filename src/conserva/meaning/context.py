@@ -25,7 +25,6 @@ from conserva.meaning.systems.background import Background, added
 from conserva.meaning.systems.inputs import inputs_of
 from conserva.meaning.systems.ranges import Condition, open_conditions
 from conserva.meaning.systems.refusals import Doubt, NoMeaning
-from conserva.meaning.systems.resolving import Resolver
 from conserva.meaning.systems.system import System
 from conserva.records import Hypothesis
 from conserva.records.problems import Link, Place, Problem, Standing
@@ -208,6 +207,7 @@ class Context:
         """Those that a definition, an assumption or the queue speaks of."""
         system = self.scope.system
         terms: list[Term] = [*self._left_free, *(a.hypothesis.formula for a in self._in_force())]
+        terms += [self.scope.chain.term] if self.scope.chain else []
         if system is not None:
             terms += [
                 inputs_of(system).term,
@@ -231,7 +231,7 @@ class Context:
         """An argument of a declaration, with formulas for what it says of another system."""
         conditions: list[Condition] = []
         try:
-            value = Resolver(self.scope.system).resolved(value, conditions)
+            value = self.scope.resolver().resolved(value, conditions)
         except Doubt as doubt:
             raise NoMeaning(str(doubt)) from None
         for each in open_conditions(conditions):
@@ -245,6 +245,13 @@ class Context:
         scope = self.scope
         if scope.system and scope.system.has_mu and (self.definitions or self._assumed):
             scope.symbol("mu")  # what was said of the earlier rate is not said of any later one
+        if declarations.is_a_chain(parts[0]):
+            from conserva.meaning.birth_death import declare
+
+            assumed = [each.hypothesis.formula for each in self._in_force() if not each.system]
+            for equation in declare(reader, self._statement.at, parts, assumed):
+                self._add(equation, self.last_assumption, defines=True)
+            return
         queue = declarations.declared_queue(self._statement.at, *parts)
         self._declare(replace(queue, queue_line=self.last_assumption.line))
         scope.forget(r"(E|Var)\[[XS][^]]*\]")
@@ -257,9 +264,20 @@ class Context:
                     self._add(Eq(modelled(), value.core), self.last_assumption, defines=True)
 
     def _service(self, reader: Interpreter, node: Node) -> None:
+        if self.scope.chain:
+            from conserva.meaning.birth_death import service
+
+            for equation in service(reader, node):
+                self._add(equation, self.last_assumption, defines=True)
+            return
         self._declare(declarations.declared_service(reader, node, self._plain))
 
     def _discipline(self, reader: Interpreter, *parts: Node) -> None:
+        if self.scope.chain:
+            from conserva.meaning.birth_death import discipline
+
+            discipline(self.scope, parts)
+            return
         self._require_no_word(*parts[1:2])
         self._declare(declarations.declared_discipline(reader, parts, self._plain))
         self.scope.forget(r"T|[TW]bar|(E|Var)\[[TW][^]]*\]")
@@ -296,7 +314,9 @@ class Context:
     def _claim(self, reader: Interpreter, node: Node) -> Problem:
         if node.bare.text.lower() == "conserved":
             if self.scope.notation is None:
-                raise Unreadable("`claim conserved` needs a `queue` before it", node.at)
+                raise Unreadable(
+                    "`claim conserved` needs a `queue` with one server before it", node.at
+                )
             statement = self.scope.notation.conservation()
             self.gauge.check(statement, node.at)
         else:
@@ -358,6 +378,12 @@ class Context:
             modelled = notation.meaning(key(head.name)).get(head.shape)
             if modelled is not None and (head.indices or not isinstance(modelled(), Var)):
                 return self._set_parameter(reader, head, node, modelled)
+        if self.scope.chain and head.shape == SCALAR:
+            from conserva.meaning.birth_death import setting
+
+            if (equation := setting(reader, head.name, node)) is not None:
+                self.last_assumption = place
+                return self._add(equation, place, defines=True)
         parameters, body = definitions.read_definition(reader, head, node)
         symbol = self.scope.symbols.get(key(head.name)) if head.shape == SCALAR else None
         unknowns = (part.label for part in subterms(body) if isinstance(part, Call))
@@ -380,7 +406,7 @@ class Context:
     def _shown(self, term: T) -> T:
         """With formulas for other systems' quantities, so that their lack is an error here."""
         with suppress(Doubt):
-            return Resolver(self.scope.system).resolved(term, [])
+            return self.scope.resolver().resolved(term, [])
         return term
 
     def _set_parameter(

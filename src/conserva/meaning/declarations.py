@@ -25,13 +25,21 @@ from conserva.syntax.cursor import Cursor
 from conserva.syntax.tree import Node, Unreadable, suggestion
 from conserva.terms import ONE, Expr, Number, Var, subterms
 
+_ONE_SERVER = (["1"], ["1", "OO"])
 _NUMBER_WORDS = ("one", "two", "three", "four", "five")
 
 
+def kendall_of(node: Node) -> list[str]:
+    return re.sub(r"\s", "", node.text).split("/")
+
+
+def is_a_chain(first: Node) -> bool:
+    """Whether a `queue` statement that begins so is of any but a single server with no limit."""
+    return first.kind == "apply" or [p.upper() for p in kendall_of(first)[2:]] not in _ONE_SERVER
+
+
 def declared_queue(at: int, kendall: Node, count: Node | None = None) -> System:
-    arrivals, service, *servers = re.sub(r"\s", "", kendall.text).upper().split("/")
-    if servers not in (["1"], ["1", "OO"]):
-        raise Unreadable("only queues with one server and no limit are known: …/…/1", kendall.at)
+    arrivals, service = map(str.upper, kendall_of(kendall)[:2])
     if arrivals not in ("M", "G", "GI"):
         raise Unreadable("arrivals are M (Poisson) or GI (renewal)", kendall.at)
     if service not in ("M", "D", "G", "GI"):

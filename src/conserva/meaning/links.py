@@ -127,6 +127,8 @@ def _is_unknown(scope: Scope, head: Head, first: Node) -> bool:
         quantity, tag, _ = first.parts
         names = [node.text for node in quantity.walk() if node.kind == "name"]
         scripts = [node.text for node in first.walk() if node.kind in ("sub", "sup")]
+        if scope.chain and not (tag.text or scripts) and {*names} <= {*"NBWT"}:
+            return False
         if notation is None or not any(map(scope.knows, names)):
             return True
         if any(notation.names_policy(script.partition("(")[0]) for script in scripts):

@@ -51,10 +51,17 @@ def posed(draft: Problem, assumptions: Sequence[Assumption], scope: Scope) -> Pr
     premises += [Premise(part.condition) for part in parts if isinstance(part, Implies)]
     variations = [*scope.variations, *(v for each in assumptions for v in each.variations)]
     require_free(variations, premises, system)
-    poser = _Poser(draft, system)
+    assumed = [formula for _, formula in in_force]
+    poser = _Poser(draft, system, scope.resolver(assumed))
+    if scope.chains is not None:
+        for each in scope.chains.hypotheses([*_terms(draft), *assumed], assumed):
+            formula = scope.current(scope.recalled(each.formula, None))
+            poser.assume(Assumption(each, system), formula)
     for assumption, formula in in_force:
         poser.assume(assumption, formula)
     problem = poser.problem()
+    if scope.chains is not None:
+        problem = scope.chains.completed(problem, draft, in_force, system)
     hypotheses = additions.without_stated(_distinct(problem.hypotheses, scope), problem.statement)
     additions.require_harmless(hypotheses, problem.statement)
     policy = system and system.policy
@@ -78,8 +85,8 @@ def _mapped(problem: Problem, change: Callable[[Any], Any]) -> Problem:
 
 
 class _Poser:
-    def __init__(self, draft: Problem, system: System | None) -> None:
-        self._system, self._resolver = system, Resolver(system)
+    def __init__(self, draft: Problem, system: System | None, resolver: Resolver) -> None:
+        self._system, self._resolver = system, resolver
         self._conditions: list[Condition] = []
         self._draft = _mapped(draft, lambda term: self._resolver.resolved(term, self._conditions))
         self._homes = list(self._resolver.homes)

@@ -125,7 +125,11 @@ def simulate(
         key=lambda each: each[0],
     )
     subjects = [
-        Subject(str(n), curve.evaluation.quantity.subject, curve.evaluation.hypotheses_at(point))
+        Subject(
+            str(n),
+            curve.evaluation.quantity.problem.observable or curve.evaluation.quantity.subject,
+            (*curve.evaluation.hypotheses_at(point), *curve.evaluation.quantity.problem.rates),
+        )
         for n, (point, curve) in enumerate(wanted, 1)
     ]
     outcomes = hold(subjects, jobs or SURVEY_JOBS, seed, lambda s: advance(int(s.id) / len(wanted)))

@@ -203,7 +203,10 @@ class _Printer:
             if isinstance(symbol, Predicate) and argument is GENERIC_DISCIPLINE:
                 return "the discipline"
             raised = place.string[: place.start()].endswith("^")
-            return self.text(argument, _Binding.ATOM if raised else _Binding.SUM)
+            if raised or place.string.startswith("^", place.end()):
+                return self.text(argument, _Binding.ATOM)
+            is_factor = place.string.startswith("*", place.end())
+            return self.text(argument, _Binding.PRODUCT if is_factor else _Binding.SUM)
 
         pattern = without_first_powers(symbol.label.text, bracketed)
         if any(isinstance(part, Random) for each in bracketed for part in subterms(each)):

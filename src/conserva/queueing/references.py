@@ -188,3 +188,56 @@ SOAP = Reference(
     2018,
     "2(1)",
 )
+ERLANG = Reference(
+    "erlang1917",
+    ("A. K. Erlang",),
+    "Solution of some problems in the theory of probabilities of significance in automatic "
+    "telephone exchanges",
+    "Post Office Electrical Engineers' Journal",
+    1917,
+    "10",
+    "189–197",
+)
+KARLIN_MCGREGOR = Reference(
+    "karlin1957",
+    ("S. Karlin", "J. McGregor"),
+    "The classification of birth and death processes",
+    "Transactions of the American Mathematical Society",
+    1957,
+    "86",
+    "366–400",
+)
+KEILSON_SERVI = Reference(
+    "keilson1988",
+    ("J. Keilson", "L. D. Servi"),
+    "A distributional form of Little's law",
+    "Operations Research Letters",
+    1988,
+    "7(5)",
+    "223–227",
+)
+KELLY = Reference(
+    "kelly1979",
+    ("F. P. Kelly",),
+    "Reversibility and Stochastic Networks",
+    "John Wiley and Sons",
+    1979,
+    kind="book",
+)
+KLEINROCK_THEORY = Reference(
+    "kleinrock1975",
+    ("L. Kleinrock",),
+    "Queueing Systems, Volume 1",
+    "John Wiley and Sons",
+    1975,
+    kind="book",
+)
+WOLFF_PASTA = Reference(
+    "wolff1982",
+    ("R. W. Wolff",),
+    "Poisson arrivals see time averages",
+    "Operations Research",
+    1982,
+    "30(2)",
+    "223–231",
+)

@@ -95,6 +95,10 @@ class Problem:
     # Assumptions made of an earlier queue, as they would read if they were meant of this one.
     rereadings: tuple[Hypothesis, ...] = ()
     lost: str = ""  # why an assumption is missing from the hypotheses, so that nothing refutes it
+    # For the simulator: what is said of a birth–death queue, with its quantities and not their
+    # formulas, and the hypotheses that give its rates.
+    observable: Formula | Expr | None = None
+    rates: tuple[Hypothesis, ...] = ()
     link: Link | None = None
     place_of: Callable[[Relation], Place] | None = None  # of each of the link's premises
     display: int = 0  # the links of one display have the same number

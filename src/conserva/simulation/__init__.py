@@ -1,4 +1,4 @@
-"""A seeded simulator of the single-server queue, to hold formulas against. It proves nothing.
+"""A seeded simulator of the queues, to hold formulas against. It proves nothing.
 
 Start with `agreement.py`; the runs themselves are made in `sampling/`.
 """

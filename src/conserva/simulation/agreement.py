@@ -3,19 +3,27 @@
 from __future__ import annotations
 
 import math
-from collections.abc import Callable, Iterable, Sequence
+from collections.abc import Callable, Iterable, Iterator, Sequence
 from dataclasses import dataclass, replace
+from functools import partial
 from itertools import islice
 
 import numpy as np
 
 from conserva.printing.text import to_text
 from conserva.records import Fact
-from conserva.simulation.evaluation import Evaluator
+from conserva.simulation.chains import (
+    ChainMeasurements,
+    ChainSetting,
+    chain_settings,
+    is_of_a_chain,
+)
+from conserva.simulation.evaluation import Evaluator, World
 from conserva.simulation.instances import instances
 from conserva.simulation.outline import is_measured
 from conserva.simulation.quantities import Measurements
 from conserva.simulation.records import Comparison, Outcome, Subject
+from conserva.simulation.sampling.chain_runs import ChainRun
 from conserva.simulation.sampling.errors import Untestable
 from conserva.simulation.sampling.experiment import Experiment
 from conserva.simulation.sampling.samples import critical_value, estimate, standard_error
@@ -80,7 +88,7 @@ def _read(part: Formula | Expr, at: Evaluator) -> _Reading:
     return _Reading(comparison, standard_error(gap))
 
 
-def _readings(statement: Formula | Expr, world: Measurements) -> list[_Reading]:
+def _readings(statement: Formula | Expr, world: World) -> list[_Reading]:
     """The instances that can be measured; if there is none, why the first cannot."""
     at, found, reasons = Evaluator(world), [], []
     for part in instances(statement, at) if isinstance(statement, Formula) else [(statement, at)]:
@@ -99,8 +107,11 @@ class _Laboratory:
     def __init__(self, jobs: int, seed: int) -> None:
         self.jobs, self.seed = jobs, seed
         self._experiments: dict[object, Experiment] = {}
+        self._chain_runs: dict[object, ChainRun] = {}
 
-    def _world(self, setting: Setting) -> Measurements:
+    def _world(self, setting: Setting) -> Measurements | ChainMeasurements:
+        if isinstance(setting, ChainSetting):
+            return ChainMeasurements(setting, partial(self._chain_run, setting))
         traffic = setting.traffic()
         quantiles = [tuple(law.sample(np.linspace(0.01, 0.99, 9))) for law in traffic.laws]
         key = (traffic.rates, traffic.poisson, *quantiles)
@@ -109,7 +120,13 @@ class _Laboratory:
             self._experiments[key] = Experiment(traffic, self.jobs, self.seed)
         return Measurements(setting, self._experiments[key])
 
-    def _meets(self, conditions: Sequence[Formula], world: Measurements) -> bool:
+    def _chain_run(self, setting: ChainSetting) -> ChainRun:
+        if (key := setting.identity) not in self._chain_runs:
+            self._chain_runs = dict(list(self._chain_runs.items())[-7:])
+            self._chain_runs[key] = ChainRun(setting.queue(), self.jobs, self.seed)
+        return self._chain_runs[key]
+
+    def _meets(self, conditions: Sequence[Formula], world: World) -> bool:
         """Whether the run bears out the hypotheses that are about measured quantities."""
         relations = [c for c in conditions if not isinstance(c, Defined)]
         readings = [reading for c in relations for reading in _readings(c, world)]
@@ -121,7 +138,11 @@ class _Laboratory:
         if subject.statement is None:
             return replace(outcome, reason=subject.remark), []
         try:
-            candidates = settings(subject.hypotheses, subject.statement, subject.variant)
+            candidates: Iterator[Setting] = (
+                chain_settings(subject.hypotheses, subject.statement)
+                if is_of_a_chain(subject.hypotheses)
+                else settings(subject.hypotheses, subject.statement, subject.variant)
+            )
             for setting in islice(candidates, _SETTINGS_TRIED):
                 world = self._world(setting)
                 readings = _readings(subject.statement, world)

@@ -11,7 +11,8 @@ from typing import Protocol
 
 import numpy as np
 
-from conserva.queueing import symbols
+from conserva.printing.layout import factors_of
+from conserva.queueing import chains, further, symbols
 from conserva.simulation.outline import is_measured
 from conserva.simulation.sampling.errors import Untestable
 from conserva.simulation.sampling.quadrature import Values, rule
@@ -20,6 +21,7 @@ from conserva.terms import (
     ENGINE_MARK,
     Add,
     Binder,
+    Bound,
     Builtin,
     Call,
     Derivative,
@@ -30,7 +32,9 @@ from conserva.terms import (
     Mul,
     Named,
     Number,
+    Piecewise,
     Pow,
+    Product,
     Stieltjes,
     Sum,
     Var,
@@ -62,6 +66,26 @@ _BUILTINS: dict[str, Callable[..., Values]] = {
 }
 
 
+_RELATIONS = {
+    "=": np.equal,
+    "!=": np.not_equal,
+    "<": np.less,
+    "<=": np.less_equal,
+    ">": np.greater,
+    ">=": np.greater_equal,
+}
+
+
+def _is_over_the_states(term: Sum | Product) -> bool:
+    """Whether each term has the share of time with that many jobs as a factor."""
+    shares = (chains.p.signature, further.occupancy.signature)
+    factors = factors_of(term.args[0]) if isinstance(term, Sum) else ()
+    return any(
+        f.label in shares and isinstance(f.args[-1], Bound) and not f.args[-1].label
+        for f in factors
+    )
+
+
 class World(Protocol):
     """What gives the free variables and the unknown functions their values."""
 
@@ -70,6 +94,9 @@ class World(Protocol):
     def law(self, job_class: int) -> Law: ...
 
     def laws(self) -> tuple[Law, ...]: ...
+
+    def highest_state(self) -> int:
+        """No more jobs than this were seen at once."""
 
     def shortcut(self, term: Stieltjes, at: Evaluator) -> Values | None:
         """The value of an expectation that is measured directly."""
@@ -113,8 +140,10 @@ class Evaluator:
                 return self.law(law).tail(self(size))
             case Builtin(name, args):
                 return _BUILTINS[name](*map(self, args))
-            case Sum():
-                return self._sum(term)
+            case Sum() | Product():
+                return self._over_an_index(term)
+            case Piecewise():
+                return self._piece(term)
             case Integral():
                 return self._integral(term)
             case Stieltjes():
@@ -151,13 +180,23 @@ class Evaluator:
         inner = replace(self, bound={**self.bound, variable: value}, depth=self.depth + deeper)
         return inner(term.at(variable))
 
-    def _sum(self, term: Sum) -> Values:
-        if isinstance(term.hi, Infinity):
+    def _over_an_index(self, term: Sum | Product) -> Values:
+        first = self.whole(term.lo)
+        if _is_over_the_states(term):
+            highest = self.world.highest_state()
+            last = highest if isinstance(term.hi, Infinity) else min(self.whole(term.hi), highest)
+        elif isinstance(term.hi, Infinity):
             raise Untestable("it has an infinite series")
-        indices = range(self.whole(term.lo), self.whole(term.hi) + 1)
-        if indices.stop - indices.start > LONGEST_SUM:
+        elif (last := self.whole(term.hi)) - first >= LONGEST_SUM:
             raise Untestable("it has a very long sum")
-        return sum((self.body(term, np.float64(index)) for index in indices), np.float64(0))
+        values = (self.body(term, np.float64(index)) for index in range(first, last + 1))
+        return sum(values, np.float64(0)) if isinstance(term, Sum) else math.prod(values)
+
+    def _piece(self, term: Piecewise) -> Values:
+        chosen = _RELATIONS[term.label](*map(self, term.args[:2]))
+        if np.all(chosen) or not np.any(chosen):
+            return self(term.then if np.all(chosen) else term.otherwise)
+        return np.where(chosen, self(term.then), self(term.otherwise))
 
     def _quadrature(
         self, f: Callable[[Values], Values], ends: list[Values], scale: float

@@ -2,12 +2,13 @@
 
 from __future__ import annotations
 
+import math
 from collections.abc import Callable, Hashable
 from typing import Any
 
 import numpy as np
 
-from conserva.queueing import symbols
+from conserva.queueing import chains, further, symbols
 from conserva.queueing.facts import conservation, dps
 from conserva.queueing.model import JobClass
 from conserva.simulation.evaluation import Evaluator
@@ -63,6 +64,10 @@ class Measurements:
 
     def laws(self) -> tuple[Law, ...]:
         return self.setting.laws()
+
+    def highest_state(self) -> int:
+        """Beyond it the geometric law of a single server has a mass below 10⁻¹²."""
+        return math.ceil(-28 / math.log(self.experiment.traffic.load))
 
     def value(self, term: Var | Call, at: Evaluator) -> Values:
         if term.label not in _MEASURES:
@@ -219,6 +224,25 @@ _BY_SYMBOL: dict[Any, Callable[..., Values]] = {
     symbols.started_transform: lambda m, s, x: _laplace(
         m.sample(StartedBy(_point(x)), "busy period"), s
     ),
+    further.number_moment: lambda m, d, n: m.mean(presence, "number", d, n),
+    further.number_transform: lambda m, d, z: _at_one_point(
+        m.sample(presence, "number", d), lambda number: z**number, z
+    ),
+    further.occupancy: lambda m, d, n: m.sample(presence, "number", d).expect(
+        lambda number: np.round(number) == _point(n)
+    ),
+    further.has_to_wait: lambda m, d: m.sample(jobs, ("wait", 1), d).beyond(0),
+    further.response_transform: lambda m, d, s: _laplace(m.sample(jobs, ("response", 1), d), s),
+    # M/M/1 under FCFS is a birth–death queue too.
+    chains.delayed: lambda m: m.sample(jobs, ("wait", 1)).beyond(0),
+    chains.wait_mean: lambda m: m.mean(jobs, ("wait", 1)),
+    chains.wait_tail: lambda m, t: m.sample(jobs, ("wait", 1)).beyond(_point(t)),
+    chains.wait_moment: lambda m, n: m.mean(jobs, ("wait", 1), order=n),
+    chains.wait_transform: lambda m, s: _laplace(m.sample(jobs, ("wait", 1)), s),
+    chains.response_mean: lambda m: m.mean(jobs, ("response", 1)),
+    chains.response_tail: lambda m, t: m.sample(jobs, ("response", 1)).beyond(_point(t)),
+    chains.response_moment: lambda m, n: m.mean(jobs, ("response", 1), order=n),
+    chains.response_transform: lambda m, s: _laplace(m.sample(jobs, ("response", 1)), s),
     conservation.work_at_arrival: lambda m: m.mean(workload, "work found"),
     conservation.truncation: _Meter.truncation,
     conservation.truncated_share: _Meter.truncated_share,

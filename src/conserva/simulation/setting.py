@@ -98,6 +98,9 @@ class Setting:
             return rng.choice(_CANDIDATES[: 4 + self.attempt // 4])
         return _CANDIDATES[sum(drawn.label not in _DEFAULTS for drawn in self.free) % 7]
 
+    def highest_state(self) -> int:
+        raise Untestable("it has an infinite series")
+
     def shortcut(self, term: Stieltjes, at: Evaluator) -> None:
         return None
 
@@ -153,6 +156,9 @@ class Setting:
             if term.label == symbols.arrival_rate.signature:
                 self.free[term] = float(f"{self.free[term] * pace:.3g}")
         self._laws.clear()
+        self.solve()
+
+    def solve(self) -> None:
         for _ in range(20):
             errors = self._errors()
             if not np.isfinite(errors).all() or np.allclose(errors, 0, atol=1e-12):

@@ -41,5 +41,6 @@ def problem_subjects(problems: Iterable[Problem]) -> list[Subject]:
         elif any(part in unknowns for part in subterms(statement)):
             subjects.append(Subject(problem.id, None, remark="it speaks of what a `find` defines"))
         else:
-            subjects.append(Subject(problem.id, statement, problem.hypotheses))
+            observed = statement if problem.observable is None else problem.observable
+            subjects.append(Subject(problem.id, observed, (*problem.hypotheses, *problem.rates)))
     return subjects

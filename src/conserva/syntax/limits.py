@@ -15,6 +15,7 @@ EXPONENT = 10_000
 FACTORIAL = 1_000
 DERIVATIVE_ORDER = 20
 INTEGRALS = 500  # side by side in a LaTeX formula
+PLACES = 100_000  # or servers
 CLASSES = 1_000
 TERM_DEPTH = 150  # with every definition written out
 TERM_SIZE = 500_000

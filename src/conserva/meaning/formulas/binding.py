@@ -53,11 +53,15 @@ class Name(NamedTuple):
         return part is self.outer or (is_definition and key(part.label.name) == key(self.text))
 
     def is_parameter(self, scope: Scope) -> bool:
+        if scope.chain is not None:
+            return is_load(self.outer) or any(map(self.is_target, subterms(scope.chain.term)))
         if scope.system is None:
             return False
         return is_modelled(self.outer) or shapes(scope.system, self.is_target)
 
     def put(self, value: Expr, term: T, scope: Scope) -> T:
+        if scope.chains is not None and scope.system is None:
+            return scope.chains.varied(term, self.outer, self.is_target, value)
         return varied(term, scope.system, self.outer, self.is_target, value)
 
 
@@ -69,6 +73,8 @@ def named_binder(binder: B, name: str) -> B:
 
 def named(text: str, scope: Scope) -> Name:
     """With the queue's parameter of this name, as in lambda or lambda_2, if there is one."""
+    if scope.chains and scope.chain and key(text) not in scope.definitions:
+        return Name(text, scope.chains.parameter(key(text)))
     notation, entry = scope.notation, re.fullmatch(r"([a-z]+)_([1-9][0-9]{0,3})", text)
     stem = key(entry[1] if entry else text)
     if notation is None or not (notation.is_parameter(stem) and scope.is_modelled(stem)):

@@ -10,7 +10,7 @@ from typing import TYPE_CHECKING
 from conserva.errors import ConservaError
 from conserva.meaning.formulas.scope import Meaning, NeedsLiteralIndex, Shape, constant, key
 from conserva.meaning.systems.refusals import NoMeaning
-from conserva.meaning.systems.system import System, find_discipline
+from conserva.meaning.systems.system import System, discipline_of, find_discipline
 from conserva.printing.layout import class_of
 from conserva.queueing import symbols
 from conserva.queueing.model import JobClass, Queue
@@ -39,9 +39,11 @@ from conserva.terms import (
     substitute,
     subterms,
     total,
+    transform,
 )
 
 if TYPE_CHECKING:
+    from conserva.meaning.chains.single_server import Letter
     from conserva.meaning.formulas.scope import Scope
     from conserva.queueing.disciplines import Discipline, Kind
 
@@ -55,6 +57,14 @@ _service_variance = define(
     tex=r"\mathrm{Var}[X#s]",
     text="Var[X#s]",
     meaning="variance of the service time",
+)
+UNSERVED = define(
+    "q.unserved",
+    "dc",
+    lambda d, k: JobClass(k, d).mean_response - Queue()[k].moment(1),
+    tex=r"\mathbb{E}[W#s]",
+    text="E[W#s]",
+    meaning="mean time that a job is present and not served",
 )
 _ALL_CLASSES = Var("all classes")
 _SYNONYMS = {"lam": "lambda", "S": "X", "Sbar": "Xbar", "Ubar": "U", "F_bar": "Fbar"}
@@ -249,13 +259,39 @@ class QueueNotation:
                 return Mul(*[self.expectation(a) if _randoms(a) else a for a in term.args])
             case Named():
                 return self.expectation(term.body)
-        raise NoMeaning("E takes a function of one service time, or a power of W or of T")
+        if time := self.time_in(term):
+            return time.mean(transform(term, {randoms[0]: time.variable}.get))
+        raise NoMeaning("E takes a function of one of X, W, T, N and B")
+
+    def time_in(self, term: Term) -> Letter | None:
+        """The wait or the response time, if one of them is all that is random in the term."""
+        from conserva.meaning.chains.single_server import Letter
+
+        placeholder, *others = _randoms(term) or [ONE]
+        if others or not (isinstance(placeholder, Call) and _is_placeholder(placeholder)):
+            return None
+        policy, is_wait = placeholder.args[0], placeholder.label == _WAIT.signature
+        if not is_wait and self._own_time(self.system.queue.under(policy)[1]):
+            raise NoMeaning("a `let T` gives means only; its law needs a `discipline`")
+        moment = partial(self._moment, placeholder)
+        self.scope.with_chains()
+        return Letter("W" if is_wait else "T", self.system, policy, moment)
+
+    def mean_number(self, policy: Expr, index: Expr | None) -> Expr:
+        """E[N], of a class or of all. For a T of the user's own, Little's law defines it."""
+        q = self.system.queue.under(policy)
+
+        def of_class(c: JobClass) -> Expr:
+            mean = self._moment(_RESPONSE(policy, c.index), 1)
+            return c.lam * mean if self._own_time(c) else c.N
+
+        return self._total(lambda c: of_class(q[c.index])) if index is None else of_class(q[index])
 
     def _mean_given_size(self, term: Expr) -> Expr:
         """E[T(x)] is another way to write T(x); any other constant in an E is a slip."""
         if isinstance(term, Call | Named) and term.label.name in ("q.T", "q.Tu", "T"):
             return term
-        raise NoMeaning("nothing in this E[…] is random; the queue's random times are X, W and T")
+        raise NoMeaning("nothing in this E[…] is random; the queue has X, W, T, N and B")
 
     def _moment(self, placeholder: Expr, order: int, variance: bool = False) -> Expr:
         policy, index = placeholder.args
@@ -268,10 +304,20 @@ class QueueNotation:
                 return self._total(lambda c: c.lam * E(self._time(c, c.X))) / q.lam
             return E(self._time(q[index], q[index].X))
         kinds: tuple[Kind, Kind] = ("Var[T]", "Var[W]") if variance else ("E[T]", "E[W]")
+        if waiting and order == 1 and not variance and self._is_preemptive(policy):
+            if index is _ALL_CLASSES:
+                return q.average(lambda c: UNSERVED(policy, c.index))
+            return UNSERVED(policy, index)
         self.system.knowledge(policy, kinds[waiting], order)
         from conserva.queueing.disciplines import Quantity
 
         return Quantity(kinds[waiting], order, None if index is _ALL_CLASSES else index).term(q)
+
+    def _is_preemptive(self, policy: Expr) -> bool:
+        """Whether the mean response time is known, and the wait for service to begin is not."""
+        if not isinstance(policy, Call) or "E[W]" in discipline_of(policy).sources:
+            return False
+        return self.system.knowledge(policy, "E[T]") is not None
 
     def variance(self, term: Expr) -> Expr:
         randoms = _randoms(term)

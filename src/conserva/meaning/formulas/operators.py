@@ -8,10 +8,10 @@ from functools import partial, reduce
 from typing import TYPE_CHECKING
 
 from conserva import terms
-from conserva.meaning.formulas import calculus, recursion
+from conserva.meaning.formulas import calculus, letters, recursion
 from conserva.meaning.formulas.calculus import usage
 from conserva.meaning.formulas.logic import Logic
-from conserva.meaning.formulas.notation import QueueNotation, is_random
+from conserva.meaning.formulas.notation import UNSERVED, QueueNotation, is_random
 from conserva.meaning.formulas.scope import SCALAR
 from conserva.syntax.cursor import Cursor
 from conserva.syntax.tree import Node, Unreadable, two_readings
@@ -156,11 +156,16 @@ def _notation(reader: Interpreter, node: Node) -> QueueNotation:
 
 
 def _moment(reader: Interpreter, node: Node) -> Expr:
+    if (value := letters.moment(reader, node)) is not None:
+        return value
     notation, inside = _notation(reader, node), node.parts[0].bare
     variance = node.text == "Var"
     if inside.kind != "given":
         value = reader.value(inside)
-        return notation.variance(value) if variance else notation.expectation(value)
+        value = notation.variance(value) if variance else notation.expectation(value)
+        if any(part.label == UNSERVED.signature for part in subterms(value)):
+            reader.remarks.append("W is T - X here: all the time in the system that is not service")
+        return value
     quantity, condition = inside.parts
     if condition.kind == "chain":
         size, sign, *others = condition.parts
@@ -173,7 +178,9 @@ def _moment(reader: Interpreter, node: Node) -> Expr:
 
 
 def _probability(reader: Interpreter, node: Node) -> Expr:
-    _notation(reader, node)
+    if (value := letters.probability(reader, node)) is not None:
+        return value
+    notation = _notation(reader, node)
     event = node.parts[0].bare
     if event.kind == "chain" and len(event.parts) == 3:
         left, sign, right = (
@@ -187,7 +194,9 @@ def _probability(reader: Interpreter, node: Node) -> Expr:
             require_not_random(size, node.at)
             above = terms.tail(random.law, size)
             return above if op == ">" else 1 - above
-    raise Unreadable("the only probabilities that are read are P(X > x) and P(X <= x)", node.at)
+    if (value := letters.of_a_time(reader, notation, event)) is not None:
+        return value
+    raise Unreadable("P takes P(X > x), P(X <= x), or N, W or T against a number", node.at)
 
 
 OPERATORS: dict[str, Callable[[Interpreter, Node], Expr]] = {

@@ -8,15 +8,28 @@ from contextlib import contextmanager
 from typing import TYPE_CHECKING, NamedTuple
 
 from conserva.meaning.formulas.found import Found
-from conserva.meaning.systems.carrying import carried
+from conserva.meaning.systems.carrying import carried, left_behind
 from conserva.meaning.systems.refusals import NoMeaning
+from conserva.meaning.systems.resolving import Resolver
 from conserva.meaning.systems.system import System
 from conserva.meaning.systems.ties import Variation
 from conserva.syntax.tree import Unreadable
-from conserva.terms import Expr, Function, Number, Signature, Term, Var, is_integer, substitute
+from conserva.terms import (
+    Expr,
+    Formula,
+    Function,
+    Number,
+    Signature,
+    Term,
+    Var,
+    is_integer,
+    substitute,
+)
 from conserva.terms.base import T
 
 if TYPE_CHECKING:
+    from conserva.meaning.chains.chain import Chain
+    from conserva.meaning.chains.notation import Chains
     from conserva.meaning.formulas.notation import QueueNotation
 
 
@@ -72,6 +85,7 @@ class Scope:
 
     def __init__(self) -> None:
         self.notation: QueueNotation | None = None
+        self.chains: Chains | None = None  # once a text speaks of a birth–death queue
         self.definitions: dict[str, Meaning] = {}
         self.symbols: dict[str, Var] = {}
         self.variations: list[Variation] = []  # those of the statement that is being read
@@ -88,14 +102,34 @@ class Scope:
     def adopt(self, notation: QueueNotation) -> None:
         """Put a new system in force."""
         self.notation = notation
+        if self.chains is not None:
+            self.chains.in_force = None
         self._last_of_queue[notation.system.at] = notation.system
 
     def recalled(self, term: T, written_under: System | None) -> T:
         """An earlier term as it reads now. A law that was open then is the one named since."""
-        if self.system is None or written_under is self.system:
+        if written_under is self.system:
             return term
         old = written_under and written_under.completed_by(self._last_of_queue[written_under.at])
+        if self.system is None:
+            return left_behind(term, old) if old else term
         return carried(term, old, self.system)
+
+    @property
+    def chain(self) -> Chain | None:
+        """The birth–death queue in force. There is then no `system`."""
+        return self.chains.in_force if self.chains else None
+
+    def with_chains(self) -> Chains:
+        from conserva.meaning.chains.notation import Chains
+
+        self.chains = self.chains or Chains(self.current)
+        return self.chains
+
+    def resolver(self, assumed: Iterable[Formula] = ()) -> Resolver:
+        if self.chains is None:
+            return Resolver(self.system)
+        return self.chains.resolver(self.system, assumed, "rho" not in self.definitions)
 
     def expansion(self, name: str, body: Expr) -> Callable[[], Expr]:
         """What gives the body of a definition that is made now, wherever it is used later."""
@@ -142,6 +176,8 @@ class Scope:
         name = key(name)
         symbol = constant(self.symbols[name]) if name in self.symbols else {}
         modelled = self.notation.meaning(name, policy) if self.notation else {}
+        if self.chains and (build := self.chains.meaning(name, name in self.symbols)):
+            modelled = {SCALAR: build}
         if policy is not None:
             return modelled
         return symbol | modelled | self.definitions.get(name, {})

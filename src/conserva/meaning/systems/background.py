@@ -21,7 +21,7 @@ from conserva.meaning.systems.system import (
 )
 from conserva.printing.layout import class_of
 from conserva.printing.naming import is_modelled
-from conserva.queueing import symbols
+from conserva.queueing import further, symbols
 from conserva.queueing.model import JobClass
 from conserva.records import Fact, Hypothesis
 from conserva.terms import (
@@ -187,6 +187,14 @@ class Background:
                 self._formula_needs(2)
         if part.label.name in ("q.T", "q.Tu", "q.Tvariance"):
             self._size_range(arguments[2:], from_zero=not symbols.is_ranked(by_role["d"]))
+        if isinstance(part, Call) and (
+            needs := further.needs_of(part, self.system.all_exponential)
+        ):
+            from conserva.queueing.disciplines import lemma_named
+
+            self._formula_needs(needs.moments)
+            self.lemmas += map(lemma_named, needs.lemmas)
+            self.with_needs(needs.quantities, self._assumes_moments)
         if kind := _KINDS.get(part.label.name):
             is_moment = part.label.name in ("q.W", "q.Tmoment")
             order = (is_moment and constant_value(by_role["a"])) or 1

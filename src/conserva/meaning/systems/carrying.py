@@ -14,6 +14,8 @@ from conserva.terms.base import T
 
 # An input of the earlier system for which the later one has no name.
 UNSHARED = packed("unshared")
+# In the place of a single-server queue while none is in force. No declared one has its inputs.
+NO_SERVER = System(1, poisson=False, at=-1)
 
 
 def carried(term: T, old: System | None, new: System) -> T:
@@ -34,6 +36,12 @@ def carried(term: T, old: System | None, new: System) -> T:
     )
     home = Home(there, tuple(transform(arg, adopt) for arg in old.probabilities), old.line)
     return relocated(term, here, there, home, adopt)
+
+
+def left_behind(term: T, old: System) -> T:
+    """As it reads under a birth–death queue, which shares λ and μ as plain symbols."""
+    rate = NO_SERVER.queue.lam
+    return transform(carried(term, old, NO_SERVER), {rate: Var("lambda")}.get)
 
 
 def _names(system: System | None) -> dict[str, Expr]:

@@ -7,6 +7,7 @@ from dataclasses import dataclass, field
 from fractions import Fraction
 from typing import NamedTuple
 
+from conserva.meaning.systems.carrying import NO_SERVER
 from conserva.meaning.systems.inputs import MARK, arguments_of, inputs_of, is_quantity
 from conserva.meaning.systems.pinning import is_pinned, unpinned
 from conserva.meaning.systems.system import System, constant_value
@@ -70,11 +71,15 @@ def dependence_of(term: Term, system: System | None) -> Dependence:
             visit(each, hidden)
 
     def quantity(part: Term, hidden: bool) -> None:
-        assert system is not None
         name, roles, arguments, inputs = (
             unpinned(part)[:4]
             if is_pinned(part)
-            else (short_name(part.label), part.label.roles, arguments_of(part), inputs_of(system))
+            else (
+                short_name(part.label),
+                part.label.roles,
+                arguments_of(part),
+                inputs_of(system or NO_SERVER),
+            )
         )
         for argument, role in zip(arguments, roles, strict=True):
             for each in argument.args if role == "d" else (argument,):

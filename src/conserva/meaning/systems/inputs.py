@@ -14,6 +14,8 @@ from conserva.terms import Call, Expr, Named, Number, Signature, Term, subterms
 
 # No name that a user can write begins with this, and no term that holds it is ever posed.
 MARK = "@"
+# What is asked of a birth–death queue has a name that goes on so.
+ASKED, LOAD_OF_A_CHAIN = "asked ", "load"
 # The law of an earlier queue, about which nothing more is known.
 EARLIER_LAW = MODEL_PREFIX + "earlier"
 
@@ -136,7 +138,8 @@ def is_outcome(term: Term) -> bool:
 
 
 def is_load(term: Term | None) -> bool:
-    return isinstance(term, Named) and term.label.name in ("q.rho", "q.rho_total")
+    loads = ("q.rho", "q.rho_total", MARK + ASKED + LOAD_OF_A_CHAIN)
+    return isinstance(term, Named | Call) and term.label.name in loads
 
 
 def arguments_of(quantity: Term) -> tuple[Expr, ...]:

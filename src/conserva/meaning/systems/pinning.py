@@ -5,7 +5,7 @@ from __future__ import annotations
 from collections.abc import Callable
 from typing import Any, NamedTuple
 
-from conserva.meaning.systems.inputs import MARK, Inputs, arguments_of, is_quantity, packed
+from conserva.meaning.systems.inputs import ASKED, MARK, Inputs, arguments_of, is_quantity, packed
 from conserva.printing.naming import MODEL_PREFIX, short_name
 from conserva.terms import (
     Call,
@@ -23,6 +23,7 @@ from conserva.terms import (
 from conserva.terms.base import T
 
 _PINNED = MARK + MODEL_PREFIX
+_OPEN = (_PINNED, f"{MARK}if ", MARK + ASKED)
 
 
 class Home(NamedTuple):
@@ -62,7 +63,14 @@ def is_pinned(term: Term) -> bool:
 
 def has_pinned(term: Term) -> bool:
     """Whether anything in it is still to be resolved."""
-    return any(is_pinned(part) or is_proviso(part) for part in subterms(term))
+    return any(
+        isinstance(part, Call) and part.label.name.startswith(_OPEN) for part in subterms(term)
+    )
+
+
+def is_asked(term: Term) -> bool:
+    """Whether it is a question about a birth–death queue."""
+    return isinstance(term, Call) and term.label.name.startswith(MARK + ASKED)
 
 
 def provided(value: Expr, condition: Relation | Defined) -> Expr:

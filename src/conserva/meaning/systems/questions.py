@@ -10,7 +10,7 @@ from conserva.meaning.systems.background import Background, added, by_the_model
 from conserva.meaning.systems.formulas import ProvedFormula
 from conserva.meaning.systems.pinning import Pinned
 from conserva.meaning.systems.system import Service, System, constant_value
-from conserva.queueing import symbols
+from conserva.queueing import further, symbols
 from conserva.queueing.model import JobClass, Queue
 from conserva.records import Hypothesis
 from conserva.terms import Expr, Number, Term, Var, among, conjuncts
@@ -23,6 +23,11 @@ _OUTCOMES: dict[str, Callable[..., Expr]] = {
     "Tu": symbols.time_to_serve,
     "Tmoment": symbols.response_moment,
     "Tvariance": symbols.conditional_variance,
+    "N": symbols.number_in_system,
+    "Nmoment": further.number_moment,
+    "idle": lambda: symbols.idle,
+    "waits": further.has_to_wait,
+    "B": symbols.busy_moment,
     "T": lambda policy, index, size: JobClass(index, policy).T(size),
     "Tbar": lambda policy, index: JobClass(index, policy).mean_response,
     "VarW": lambda policy, index: JobClass(index, policy).wait_variance,
@@ -69,7 +74,7 @@ def about_outcome(pinned: Pinned) -> Answer | None:
     for value, role in zip(pinned.arguments, pinned.roles, strict=True):
         if role == "d":
             arguments.append(value.with_args(tuple(map(variables.new, value.args))))
-        elif role == "c" or pinned.name in ("W", "Tmoment"):
+        elif role == "c" or pinned.name in ("W", "Tmoment", "Nmoment", "B"):
             arguments.append(variables.unless_number(value, integer=True))
         else:
             arguments.append(variables.new(value))

@@ -22,6 +22,7 @@ from conserva.queueing.disciplines.quantities import (
     Quantity,
     Source,
     Weighted,
+    lemma_named,
 )
 
 __all__ = [
@@ -35,4 +36,5 @@ __all__ = [
     "Quantity",
     "Source",
     "Weighted",
+    "lemma_named",
 ]

@@ -143,7 +143,7 @@ class Discipline:
     @property
     def lemmas(self) -> tuple[Fact | str, ...]:
         """What holds of it whatever is asked: that it is work-conserving, and of what sort."""
-        return (_lemma(self.kind),)
+        return (lemma_named(self.kind),)
 
     def knows(
         self, quantity: Quantity, q: Queue, *, poisson: bool = True, exponential: bool = False
@@ -170,8 +170,8 @@ class Discipline:
         return Knowledge(
             quantity.term(q),
             (q.finite_moment(moments),) if moments > 2 and not exponential else (),
-            tuple(map(_lemma, names)),
-            tuple(_lemma(name) for source in sources for name in source.asymptotes),
+            tuple(map(lemma_named, names)),
+            tuple(lemma_named(name) for source in sources for name in source.asymptotes),
             moments,
         )
 
@@ -195,7 +195,7 @@ class Weighted(Discipline):
         ]
 
 
-def _lemma(name: str) -> Fact | str:
+def lemma_named(name: str) -> Fact | str:
     whole, _, clause = name.partition(":")
     if (fact := fact_named(whole)) is None:
         return name

@@ -23,6 +23,8 @@ _SUBJECTS = (
     "dps",
     "random_times",
     "ranks",
+    "laws",
+    "chains",
 )
 _MOST_USED = ("conservation", "mean_values", "size_based", "transforms")
 

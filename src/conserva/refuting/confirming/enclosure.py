@@ -28,6 +28,7 @@ from conserva.terms import (
     Number,
     Piecewise,
     Pow,
+    Product,
     Sum,
     Var,
     oo,
@@ -127,6 +128,7 @@ class Encloser:
     def __init__(self, known: Point, tolerance: float = TOLERANCE) -> None:
         self._constants, self._tolerance = known, tolerance
         self._primitives: dict[Expr, list[tuple[float, Ball, Ball]]] = {}
+        self._running: dict[tuple[Any, ...], list[Ball]] = {}
         self._evaluations = 0
 
     def constant(self, term: Expr) -> Ball:
@@ -150,6 +152,8 @@ class Encloser:
                 return acb(exact(value))
             case Integral():
                 return self._integral(term, point, analytic)
+            case Sum() | Product() if term.hi is not oo:
+                return self._finite(term, point)
             case Sum() if not term.free:
                 return self._series(term)
             case Piecewise():
@@ -217,7 +221,9 @@ class Encloser:
             return centre, acb(0)
         return centre, (end - centre) * self._integrand(whole, end, point, analytic)
 
-    def _integrand(self, whole: Aggregate, at: Ball, point: Point, analytic: bool) -> Ball:
+    def _integrand(
+        self, whole: Aggregate | Product, at: Ball, point: Point, analytic: bool
+    ) -> Ball:
         self._evaluations += 1
         if self._evaluations > MAX_EVALUATIONS:
             raise Unsettled("quadrature took too many steps")
@@ -288,15 +294,29 @@ class Encloser:
         ends = [start, *(acb(stage) for stage in stages if stage > start.real), acb(cut)]
         return sum((self.between(whole, *pair) for pair in pairwise(ends)), rest)
 
+    def _finite(self, whole: Sum | Product, point: Point) -> Ball:
+        """If no outer variable is in its terms, it goes on from those that it has already."""
+        ends = [self.value(end, point, False) for end in (whole.lo, whole.hi)]
+        if not all(end.is_exact() and end.imag.is_zero() and end.real.is_integer() for end in ends):
+            raise Unsettled("an end of a sum or a product is not known exactly")
+        if whole.args[0].free:
+            raise Unsettled("the terms of a sum or a product vary with an outer variable")
+        first, last = (int(end.real.unique_fmpz()) for end in ends)
+        join, empty = (add, 0) if isinstance(whole, Sum) else (mul, 1)
+        partial = self._running.setdefault((join, whole.args[0], first), [acb(empty)])
+        for k in range(first + len(partial) - 1, last + 1):
+            partial.append(join(partial[-1], self._integrand(whole, acb(k), {}, False)))
+        return partial[max(last - first + 1, 0)]
+
     def _series(self, whole: Sum) -> Ball:
-        if whole.hi is not oo or not isinstance(whole.lo, Number):
-            raise Unsettled("the sum is too long")
+        if not isinstance(whole.lo, Number):
+            raise Unsettled("the start of a series is not known")
         cut, rest = self._tail(whole, acb(int(whole.lo.value)), MAX_SERIES_DOUBLINGS)
         indices = range(int(whole.lo.value), cut + 1)
         return sum((self._integrand(whole, acb(k), {}, False) for k in indices), rest)
 
 
-def variable_for(whole: Aggregate) -> Var:
+def variable_for(whole: Aggregate | Product) -> Var:
     """A variable that is free nowhere in the sum or integral."""
     names = (Var(f"#t{n}", whole.label.integer) for n in range(len(whole.free) + 1))
     return next(name for name in names if name not in whole.free)

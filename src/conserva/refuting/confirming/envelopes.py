@@ -13,6 +13,7 @@ from flint import acb, arb
 
 from conserva.engine.core.polynomials import linear_in, on
 from conserva.kernel.rational import difference, normal
+from conserva.kernel.rules.arithmetic import SIGNS
 from conserva.refuting.confirming.enclosure import (
     Ball,
     Encloser,
@@ -33,7 +34,9 @@ from conserva.terms import (
     Integral,
     Mul,
     Number,
+    Piecewise,
     Pow,
+    Product,
     Sum,
     Var,
     exp,
@@ -102,9 +105,15 @@ class _Beyond:
             case Builtin("exp", (argument,)):
                 return self._exponential(argument)
             case Builtin("Min" | "Max" as name, (a, b)):
+                if sign := sign_of(self.envelope(a - b).size):
+                    return self.envelope(a if (sign > 0) == (name == "Max") else b)
                 return self.envelope((a + b + Abs(a - b) * (1 if name == "Max" else -1)) / 2)
             case Builtin("log" | "sin" | "cos" | "atan" | "Abs" as name, (argument,)):
                 return self._function(name, self.envelope(argument))
+            case Piecewise():
+                return self._piece(term.core)
+            case Product() if term.hi is self.x and not term.args[0].free and not term.lo.free:
+                return self._running_product(term)
             case Integral() if term.hi is self.x and not term.args[0].free and not term.lo.free:
                 return self._running(term)
             case Integral() if order := gamma_order(term):
@@ -181,6 +190,23 @@ class _Beyond:
         if body.power < 0:
             body = Envelope(self._range(body._replace(rate=ZERO)), rate=body.rate)
         return self._sum(Envelope(so_far), Envelope(_up_to(body.size), body.power + 1, body.rate))
+
+    def _piece(self, term: Piecewise) -> Envelope:
+        sign = sign_of(self.envelope(term.args[1] - term.args[0]).size)
+        if not sign:
+            raise _TooNear
+        return self.envelope(term.then if sign in SIGNS[term.label] else term.otherwise)
+
+    def _running_product(self, whole: Product) -> Envelope:
+        """Each factor beyond the cut is at most some q in size."""
+        if not self.encloser.constant(whole.lo) <= self.cut:
+            raise _TooNear
+        so_far = self.encloser.constant(whole.between(whole.lo, int(float(self.cut))))
+        most = abs(self._range(self.envelope(whole.at(self.x)))).upper()
+        mantissa, exponent = map(int, (most + arb(2) ** -20).upper().man_exp())
+        q = mantissa * Fraction(2) ** exponent
+        size = abs(so_far / exact(q) ** self.cut).upper()
+        return Envelope(arb(-size).union(size), rate=log(Number(q)))
 
     def converges(self, envelope: Envelope) -> bool:
         sign = self._sign(envelope.rate)

@@ -58,7 +58,9 @@ from conserva.terms import (
     Mul,
     Number,
     Or,
+    Piecewise,
     Pow,
+    Product,
     Relation,
     Stieltjes,
     Sum,
@@ -73,6 +75,7 @@ T = TypeVar("T")
 
 STEPS_FOR_A_QUESTION = 2_500
 STEPS_FOR_A_QUADRATURE = 1_500
+LONG = 30
 BEYOND_THE_PROVER = ("TwoPoint", "Weibull", "BoundedPareto")
 ANTIDERIVATIVE_TACTICS = frozenset(
     {"by_antiderivative", "antiderivative_as_a_whole", "expectation_by_antiderivative"}
@@ -226,6 +229,10 @@ class Evaluator:
         if law and law.atoms and whole.lo is ZERO and whole.hi is oo:
             mean = total(mass * whole.at(size) for size, mass in law.atoms)
             return self._reduce(ctx, self.instance.apply(mean))
+        if has_running_product(whole) and not has_outcome(whole):
+            # Intervals can bound it as it stands, and not once its products are factorials.
+            value = whole if is_long(whole) else self._closed_form(ctx, whole)
+            return whole if _has_aggregate(value) else value
         reduced = self._within(ctx, whole, self._reduce)
         if has_outcome(reduced) or not needs_quadrature(reduced.args[0]):
             value = self._closed_form(ctx, reduced)
@@ -320,6 +327,25 @@ class Evaluator:
 
 def _has_aggregate(term: Expr) -> bool:
     return any(isinstance(part, Aggregate) for part in subterms(term))
+
+
+def has_running_product(term: Expr) -> bool:
+    return any(isinstance(part, Product) and part.hi.loose for part in subterms(term))
+
+
+def is_long(term: Expr) -> bool:
+    """Whether a sum in it has many terms, or may change its formula only after many."""
+    sums = [part for part in subterms(term) if isinstance(part, Sum | Product)]
+    switches = (
+        part
+        for whole in sums
+        for part in subterms(whole.args[0])
+        if isinstance(part, Piecewise) or part.label in ("Min", "Max")
+    )
+    places = [end for whole in sums for end in whole.args[1:]]
+    places += [side for switch in switches for side in switch.args[:2]]
+    parts = (part for place in places for part in subterms(place))
+    return any(isinstance(part, Number) and not -LONG <= part.value <= LONG for part in parts)
 
 
 def _needs_a_formula(term: Expr) -> bool:

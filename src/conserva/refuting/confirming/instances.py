@@ -129,10 +129,8 @@ class Instance:
         outside = [self._visit(arg, depth) for arg in term.args[term.scoped :]]
         variables = [Var(f"#bound{depth + n}", term.label.integer) for n in range(term.binds)]
         inner = depth + term.binds
-        if isinstance(term, Sum) and (indices := _between(*outside)) is not None:
-            return folded(total([self._visit(term.at(k), depth) for k in indices]))
-        if isinstance(term, Product) and (indices := _between(*outside)) is not None:
-            return folded(product([self._visit(term.at(k), depth) for k in indices]))
+        if isinstance(term, Sum | Product) and (indices := _between(*outside)) is not None:
+            return self._written_out(term, indices, depth)
         if isinstance(term, Recursion) and (entry := self._entry(term, outside, depth)):
             return entry
         if isinstance(term, ForAll) and (indices := self._range(term, inner)) is not None:
@@ -144,6 +142,22 @@ class Instance:
         if isinstance(whole, Stieltjes) and (mean := self._mean(whole, variables[0])):
             return self._visit(mean, depth)
         return whole
+
+    @cached_property
+    def _so_far(self) -> dict[tuple[Any, ...], Term]:
+        return {}
+
+    def _written_out(self, term: Sum | Product, indices: list[Expr], depth: int) -> Term:
+        """One that lies inside another sum goes on from the number that it last came to."""
+        joined, key = (
+            total if isinstance(term, Sum) else product,
+            (type(term), term.args[0], *indices[:1]),
+        )
+        before = self._so_far.get((*key, len(indices) - 1))
+        parts = [before] if isinstance(before, Number) else []
+        parts += [self._visit(term.at(k), depth) for k in (indices[-1:] if parts else indices)]
+        value = self._so_far[*key, len(indices)] = folded(joined(parts))
+        return value
 
     def _entry(self, term: Recursion, outside: list[Expr], depth: int) -> Term | None:
         """An entry at a known index, unless working it out makes it too large."""

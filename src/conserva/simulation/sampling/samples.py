@@ -55,6 +55,12 @@ class Sample:
         points, probabilities = self._distribution
         return (function(points[:, None]) * probabilities.T).sum(axis=0)
 
+    def beyond(self, level: float) -> Values:
+        """The share above a level. A bin that the level cuts counts in part."""
+        if level <= self._smallest:
+            return self.expect(lambda value: value > self._smallest)
+        return self.expect(lambda value: np.clip(np.log(value / level) / _BIN_WIDTH + 0.5, 0, 1))
+
 
 def estimate(replicas: Values) -> float:
     return float(np.ravel(replicas)[0])

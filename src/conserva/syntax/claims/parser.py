@@ -183,6 +183,11 @@ class _Builder:
                 return Node("relation", at, _RELATIONS.get(first, str(first)))
             case "string":
                 return Node("string", at, re.sub("[^+-]", "", first))
+            case "setting":
+                for sign in tree.children[1:]:
+                    if isinstance(sign, Token) and sign not in ("=", "==", ":="):
+                        raise Unreadable("a rate or a capacity is given with =", self.at(sign))
+                return Node("apply", at, first.lower(), parts)
             case "class_count":
                 return Node("number" if first.type == "NUMBER" else "name", at, str(first))
             case "latex":

@@ -5,9 +5,9 @@ from __future__ import annotations
 from conserva.engine.core.context import Context
 from conserva.engine.core.equality import opened
 from conserva.engine.core.registry import simplifies
-from conserva.engine.tactics.limits.limit_laws import agree, eventually
+from conserva.engine.tactics.limits.limit_laws import agree, eventually, near
 from conserva.engine.tactics.limits.marks import clear_of_poles
-from conserva.engine.tactics.logic.pieces import chosen
+from conserva.engine.tactics.logic.pieces import chosen, switching_points
 from conserva.kernel import Theorem, rules
 from conserva.kernel.rational import difference, normal
 from conserva.terms import (
@@ -18,8 +18,12 @@ from conserva.terms import (
     Piecewise,
     Product,
     Recursion,
+    Term,
     Var,
+    oo,
     product,
+    subterms,
+    total,
     within,
 )
 
@@ -29,6 +33,10 @@ MAX_WRITTEN_OUT = 12
 def _piece(ctx: Context, whole: Piecewise) -> Expr | None:
     holds = chosen(ctx, whole)
     return None if holds is None else whole.then if holds else whole.otherwise
+
+
+def _is_corner(term: Term) -> bool:
+    return isinstance(term, Piecewise) or term.label in ("Min", "Max")
 
 
 def _window(ctx: Context, body: Expr, x: Var, point: Expr) -> tuple[Expr, Expr]:
@@ -48,6 +56,21 @@ def of_the_last_piece(ctx: Context, limit: Limit) -> Theorem | None:
         return agree(ctx, limit, piece, mark) if piece else None
 
     return eventually(ctx, limit, from_the_mark)
+
+
+@simplifies(Limit, rank=60)
+def beyond_the_last_corner(ctx: Context, limit: Limit) -> Theorem | None:
+    """Far out, a Min, a Max or an inner piece that switches at a point has made its choice."""
+    x, body = opened(ctx, limit)
+    if limit.point is not oo or not any(_is_corner(p) and x in p.free for p in subterms(body)):
+        return None
+    points = [point for _, point in switching_points(ctx, body, x)]
+    mark = normal(1 + total(1 + point**2 for point in dict.fromkeys(points)))
+    beyond = near(ctx, limit, mark)
+    beyond = beyond.knowing(*(beyond.prove(x > point + 1) for point in points))
+    plain = beyond.value(body)
+    is_plain = not any(_is_corner(part) and x in part.free for part in subterms(plain))
+    return agree(ctx, limit, plain, mark) if points and is_plain else None
 
 
 @simplifies(Derivative, rank=15)

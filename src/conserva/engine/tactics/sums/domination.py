@@ -11,7 +11,7 @@ from conserva.engine.core.search import Unproved, attempt
 from conserva.engine.tactics.algebra.elementary_bounds import exp_order
 from conserva.engine.tactics.integrals.convergence import compare
 from conserva.kernel import Theorem, discharge, generalize, rules
-from conserva.kernel.rational import atoms
+from conserva.kernel.rational import atoms, normal
 from conserva.terms import (
     TRUE,
     Add,
@@ -76,7 +76,7 @@ def with_a_steep_exponent(ctx: Context, whole: Sum) -> Theorem | None:
     """Such as Σ r^(k²) and Σ r^(2ᵏ), whose ratios are not rational."""
     k = ctx.fresh(whole, integer=True)
     exponents = (atom.args[0] for atom in atoms(whole.at(k)) if is_exp(atom) and k in atom.free)
-    if whole.hi is not oo or all(linear_in(each, k, on(k)) for each in exponents):
+    if whole.hi is not oo or all(linear_in(normal(each), k, on(k)) for each in exponents):
         return None
     if any(part.label == "log" and k in part.free for part in subterms(whole.at(k))):
         return None  # a power of the index, which falls ever more slowly

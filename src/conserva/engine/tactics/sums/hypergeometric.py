@@ -149,9 +149,16 @@ def _degree(polynomial: Expr, k: Var) -> int:
     return max((dict(m).get(k, 0) for m in terms_of(as_fraction(normal(polynomial))[0])), default=0)
 
 
+def has_plain_product(whole: Sum) -> bool:
+    """Whether its terms have a product up to the index, of factors that are rational in theirs."""
+    products = (p for p in subterms(whole.args[0]) if isinstance(p, Product) and p.hi.loose)
+    return any(all(not a.args for a in atoms(each.args[0]) if a.loose) for each in products)
+
+
 def _summand(ctx: Context, whole: Sum) -> tuple[Term, int] | None:
     """The summand as h times a power of the index."""
-    if not any(part.label == "factorial" and part.loose for part in subterms(whole.args[0])):
+    has_factorial = any(p.label == "factorial" and p.loose for p in subterms(whole.args[0]))
+    if not (has_factorial or has_plain_product(whole)):
         return None
     _, k = inside(ctx, whole)
     body = normal(whole.at(k))
