@@ -228,7 +228,12 @@ def declarable(part):
         return None
     if re.fullmatch(r"[\d.]+", part.label.tex):
         return part.body
-    if "[" in part.label.name or re.match(r"\\overline|\\mathbb\{P\}|\w\^", part.label.tex):
+    is_of_a_level = re.match(r"q\.(rho_new|rho_old|squares|new|old|runs)", part.label.name)
+    if (
+        is_of_a_level
+        or "[" in part.label.name
+        or re.match(r"\\overline|\\mathbb\{P\}|\w\^", part.label.tex)
+    ):
         given = part.arguments if isinstance(part, Named) else part.args
         shown = [arg for role, arg in zip(part.label.roles, given, strict=True) if role != "d"]
         name = "".join(filter(str.isalpha, part.label.name))
