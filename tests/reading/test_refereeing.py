@@ -57,6 +57,7 @@ def test_samples(path):
         r"E[\sum_{i=1}^n X_i] = \sum_{j=1}^n E[X_j]",
         r"P(X \le x) + P(x < X) = E[\mathbb{1}_{Y > 1}] + P(Y \le 1)",
         r"E[X^2] + P(X > 1) \ge E[X]^2",
+        r"|x| + x = \begin{cases} 0 & x < 1 \text{ and } x < 0 \\ 2x & \text{else} \end{cases}",
         r"|x| + x = \begin{cases} 2x & \text{if } x > 0, \\ 0 & \text{otherwise} \end{cases}",
         r"\mu^2 (\lambda_2)^2 + \mu = \mu (1 + \mu \lambda_2^2)",
         r"\frac{2}{3} \approx 0.67",

@@ -9,6 +9,7 @@ from conserva import library
 from conserva.checking.targets import run
 from conserva.printing.layout import class_of
 from conserva.printing.naming import opened, with_names
+from conserva.queueing.symbols import is_ranked
 from conserva.records import Calculation
 from conserva.rendering.formats.pdf import typeset
 from conserva.terms import (
@@ -231,6 +232,7 @@ def declarable(part):
     is_of_a_level = re.match(r"q\.(rho_new|rho_old|squares|new|old|runs)", part.label.name)
     if (
         is_of_a_level
+        or any(map(is_ranked, part.args))
         or "[" in part.label.name
         or re.match(r"\\overline|\\mathbb\{P\}|\w\^", part.label.tex)
     ):

@@ -38,13 +38,33 @@ def _piece(cells: list[list[Token]], parse: Callable[[Sequence[Token]], Node]) -
     stream = Stream.of([token for cell in cells[1:] for token in cell])
     words = ""
     if text := stream.accept(r"\text"):
-        words = spelled(stream.argument(text)).replace(THIN, SPACE).strip(" ,.")
+        words = _words(stream.argument(text))
     condition = _trimmed(list(iter(stream.take, None)))
     if _ELSEWHERE.fullmatch(words) and not condition:
         return Node("group", at, "(", (parse(value), Node("name", at, "otherwise")))
     if not condition or not _INTRODUCES.fullmatch(words):
         raise Unreadable("the condition of this piece is not read", at)
-    return Node("group", at, "(", (parse(value), parse(condition)))
+    return Node("group", at, "(", (parse(value), _joined(condition, parse)))
+
+
+def _joined(condition: list[Token], parse: Callable[[Sequence[Token]], Node]) -> Node:
+    """Relations with the word "and" between them."""
+    stream, parts, own = Stream.of(condition), list[Node](), list[Token]()
+    while token := stream.take():
+        if token.text != r"\text":
+            own.append(token)
+        elif _words(argument := stream.argument(token)) == "and" and _trimmed(own):
+            parts += [parse(_trimmed(own)), Node("word", token.at, "and")]
+            own = []
+        else:
+            own += [token, token._replace(text="{"), *argument, token._replace(text="}")]
+    if not (parts and _trimmed(own)):
+        return parse(condition)
+    return Node("clauses", condition[0].at, "", (*parts, parse(_trimmed(own))))
+
+
+def _words(tokens: Sequence[Token]) -> str:
+    return spelled(tokens).replace(THIN, SPACE).strip(" ,.")
 
 
 def _trimmed(tokens: list[Token]) -> list[Token]:
