@@ -9,6 +9,7 @@ from conserva.authoring.proof import Proof
 from conserva.authoring.running import proved
 from conserva.engine.core.search import OutOfBudget, Unproved
 from conserva.engine.regions.region import NoFormula
+from conserva.engine.steps import StepFailed
 from conserva.printing.text import to_text
 from conserva.queueing import ranks
 from conserva.queueing.disciplines.ranked import RankFormula
@@ -42,7 +43,7 @@ def derived(wanted: RankFormula) -> Derivation:
         statement = And(*(statement for each in found for statement in each.statements))
         result = proved(replace(result, statement=statement), proof.conclude(statement))
         refusals = [refusal for each in found for refusal in each.refusals]
-    except (NoFormula, Unproved, OutOfBudget) as failure:
+    except (NoFormula, StepFailed, Unproved, OutOfBudget) as failure:
         refusals = [(TRUE, str(failure))]
     lines = (
         f"the rank has no formula{'' if case is TRUE else f' for {to_text(case)}'}: {reason}"

@@ -7,6 +7,7 @@ from functools import partial
 from typing import NamedTuple
 
 from conserva.authoring.proof import Calc, Proof, Support
+from conserva.engine.core.equality import chain
 from conserva.engine.core.matching import has_binder
 from conserva.engine.regions.cases import flattened, in_cases, in_turn, pieces
 from conserva.engine.regions.evaluation import Evaluation
@@ -219,15 +220,17 @@ class RankedQueue:
         stages: Sequence[Callable[[Expr, Region], Found]] = (self._in_levels, self._in_sizes)
         for stage in stages:
             found = in_cases(region, lines[-1], partial(stage, lines[-1]))
-            sides_are_defined(region.ctx, found.proof())
-            lines.append(found.value)
+            sides_are_defined(region.ctx, theorem := found.proof())
+            lines.append(with_names(found.value))
+            renamed = region.ctx.by(rules.algebra, found.value, lines[-1])
+            sides_are_defined(region.ctx, region.ctx.remember(chain(region.ctx, theorem, renamed)))
         calc = self._proof.calc(time)
         reasons: Sequence[tuple[str, Support]] = (
             ("by the highest rank ahead", soap),
             ("with the work at these levels", ()),
         )
         for line, (why, by) in zip(lines[1:], reasons, strict=True):
-            calc.eq(with_names(line), why, by)
+            calc.eq(line, why, by)
         return calc
 
 

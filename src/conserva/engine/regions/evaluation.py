@@ -67,6 +67,8 @@ class Evaluation:
             found = self._then(region, region.laws[term.label](region, term))
         else:
             found = region.found(term)
+            if found.value is not term.core and region.has_steps(found.value):
+                found = self._then(region, found)  # the chosen piece has a sum or an integral
 
         def proof() -> Theorem:
             sides_are_defined(region.ctx, theorem := found.proof())
