@@ -191,9 +191,9 @@ def agreement_table(facts: Iterable[Fact | str], jobs: int = SURVEY_JOBS // 2) -
 
 def _subjects_of(fact: Fact | str) -> list[Subject]:
     if isinstance(fact, str):
-        return fact_subjects([fact])
+        return fact_subjects([fact], briefly=True)
     names = {clause.name for clause in fact.clauses}
-    return [subject for subject in fact_subjects([fact.id]) if subject.part in names]
+    return [each for each in fact_subjects([fact.id], briefly=True) if each.part in names]
 
 
 def _most_telling(subjects: Sequence[Subject], jobs: int) -> Outcome:

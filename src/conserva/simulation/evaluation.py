@@ -52,7 +52,7 @@ def _factorial(value: float) -> float:
         return math.nan
 
 
-_BUILTINS: dict[str, Callable[..., Values]] = {
+BUILTINS: dict[str, Callable[..., Values]] = {
     "pi": lambda: np.pi,
     "exp": np.exp,
     "log": np.log,
@@ -66,7 +66,7 @@ _BUILTINS: dict[str, Callable[..., Values]] = {
 }
 
 
-_RELATIONS = {
+RELATIONS = {
     "=": np.equal,
     "!=": np.not_equal,
     "<": np.less,
@@ -139,7 +139,7 @@ class Evaluator:
             case Builtin("tail", (law, size)):
                 return self.law(law).tail(self(size))
             case Builtin(name, args):
-                return _BUILTINS[name](*map(self, args))
+                return BUILTINS[name](*map(self, args))
             case Sum() | Product():
                 return self._over_an_index(term)
             case Piecewise():
@@ -193,7 +193,7 @@ class Evaluator:
         return sum(values, np.float64(0)) if isinstance(term, Sum) else math.prod(values)
 
     def _piece(self, term: Piecewise) -> Values:
-        chosen = _RELATIONS[term.label](*map(self, term.args[:2]))
+        chosen = RELATIONS[term.label](*map(self, term.args[:2]))
         if np.all(chosen) or not np.any(chosen):
             return self(term.then if np.all(chosen) else term.otherwise)
         return np.where(chosen, self(term.then), self(term.otherwise))

@@ -2,12 +2,11 @@
 
 from __future__ import annotations
 
-import operator
 from collections.abc import Iterator
 
 import numpy as np
 
-from conserva.simulation.evaluation import Evaluator
+from conserva.simulation.evaluation import RELATIONS, Evaluator
 from conserva.simulation.sampling.errors import Untestable
 from conserva.terms import (
     And,
@@ -24,8 +23,6 @@ from conserva.terms import (
 # A real variable is tried at these multiples of the mean service time.
 POINTS = (0.5, 1.5)
 MOST_VARIABLES = 5
-
-_ORDERS = {"<": operator.lt, "<=": operator.le, ">": operator.gt, ">=": operator.ge}
 
 
 def _cases(formula: Quantifier, at: Evaluator) -> Iterator[tuple[Formula, Evaluator]]:
@@ -68,7 +65,7 @@ def holds(formula: Formula, at: Evaluator) -> bool:
                 return False
             if abs(left - right) <= 1e-7 * (abs(left) + abs(right)):
                 return op in ("=", "<=", ">=")
-            return op == "!=" or (op in _ORDERS and bool(_ORDERS[op](left, right)))
+            return bool(RELATIONS[op](left, right))
         case Or():
             return any(holds(part, at) for part in formula.args)
         case Exists():

@@ -28,7 +28,7 @@ from conserva.simulation.sampling.samples import Sample
 from conserva.simulation.sampling.schedulers import Policy
 from conserva.simulation.sampling.service_times import Law
 from conserva.simulation.setting import Setting
-from conserva.terms import Call, Expr, Signature, Stieltjes, Var, replace
+from conserva.terms import Call, E, Expr, Integral, Signature, Stieltjes, Var, replace, subterms
 
 _FCFS = Policy("FCFS")
 
@@ -52,12 +52,24 @@ def _laplace(sample: Sample, s: Values) -> Values:
     return _at_one_point(sample, lambda value: np.exp(-s * value), s)
 
 
+def _burden_under_a_rank(term: Stieltjes) -> Expr | None:
+    """E[∫T(u; X) du] by the jobs' own marks, since a rank's T(u; x) may jump and fit no curve."""
+    for time in subterms(term.core):
+        if time.label == symbols.time_to_serve.signature and symbols.is_ranked(time.args[0]):
+            discipline, index = time.args[:2]
+            if discipline.loose or index.loose:
+                return None
+            c, u = JobClass(index, discipline), Var("#attained")
+            return c.burden if term.core is E(Integral(c.T(u, c.X), (u, 0, c.X))).core else None
+    return None
+
+
 class Measurements:
     """The world of a setting, in which the queue's quantities are estimates from its runs."""
 
     def __init__(self, setting: Setting, experiment: Experiment) -> None:
         self.setting, self.experiment = setting, experiment
-        self.policies: dict[Policy, None] = {}  # those that were asked about, in order
+        self.policies: dict[str, None] = {}  # those that were asked about, in order
 
     def law(self, job_class: int) -> Law:
         return self.setting.law(job_class)
@@ -87,6 +99,8 @@ class Measurements:
         """
         if term.law.core.label in (symbols.busy_law.label, symbols.delay_law.signature):
             return _Meter(self, at).over_sample(term)
+        if burden := _burden_under_a_rank(term):
+            return at(burden)
         body = term.args[0].core
         if body.label != symbols.time_to_serve.signature or any(a.loose for a in body.args[:2]):
             return None
@@ -97,7 +111,7 @@ class Measurements:
 
     def policy(self, discipline: Expr, at: Evaluator) -> Policy:
         policy = self.setting.policy(discipline, at)
-        self.policies[policy] = None
+        self.policies[str(policy)] = None
         return policy
 
     def _index(self, index: Expr, at: Evaluator) -> int:

@@ -17,6 +17,7 @@ from conserva.records import Hypothesis
 from conserva.simulation.evaluation import Evaluator
 from conserva.simulation.instances import holds
 from conserva.simulation.outline import Outline, is_parameter
+from conserva.simulation.ranks import ranked_policy
 from conserva.simulation.sampling.errors import Untestable
 from conserva.simulation.sampling.paths import Traffic
 from conserva.simulation.sampling.quadrature import Values
@@ -130,6 +131,8 @@ class Setting:
         term = self.outline.definitions.get(term.core, term.core)
         if isinstance(term, Var) and term not in at.bound:
             return self._free_policy(term)
+        if symbols.is_ranked(term):
+            return ranked_policy(term, at)
         name = term.label.name.removeprefix("q.") if isinstance(term, Call) else ""
         if name not in NON_PREEMPTIVE and name not in PREEMPTIVE:
             raise Untestable("it speaks of a discipline that has no scheduler")
@@ -193,13 +196,13 @@ class Setting:
         traffic = self.traffic()
         return 0.45 <= traffic.load <= 0.7 and all(law.tail_index > 10 for law in traffic.laws)
 
-    def describe(self, policies: Iterable[Policy]) -> str:
+    def describe(self, policies: Iterable[str]) -> str:
         traffic, single = self.traffic(), self.outline.classes == 1
         rates = ", ".join(f"{rate:.4g}" for rate in traffic.rates)
         chosen = [(t, v) for t, v in self.free.items() if t.label not in _SHOWN_APART]
         return "; ".join(
             [
-                *map(str, policies),
+                *policies,
                 *([] if traffic.poisson else ["Erlang-2 arrivals"]),
                 f"lambda = {rates}",
                 *(

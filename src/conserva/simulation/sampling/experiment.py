@@ -5,6 +5,7 @@ from __future__ import annotations
 import math
 from collections import defaultdict
 from collections.abc import Callable, Hashable, Iterator
+from functools import lru_cache
 from itertools import islice
 
 import numpy as np
@@ -15,10 +16,11 @@ from conserva.simulation.sampling.observers import Observations, Probes, Scene
 from conserva.simulation.sampling.paths import Block, Traffic
 from conserva.simulation.sampling.quadrature import Values
 from conserva.simulation.sampling.samples import BATCHES, Sample
-from conserva.simulation.sampling.schedulers import RANKS_BY_SIZE_OR_AGE, Policy
+from conserva.simulation.sampling.schedulers import Policy
 
 BLOCK = 16_384
 FEWEST_BUSY_PERIODS = 30 * BATCHES
+_MOST_JOBS_KEPT = 128_000
 
 Observer = Callable[[Scene], Observations]
 
@@ -26,6 +28,17 @@ Observer = Callable[[Scene], Observations]
 _KNEE, _REACH = 2.0, 14.0
 _NODES = np.cos(np.pi * (np.arange(9) + 0.5) / 9)
 _FRACTIONS = (0.0, 0.2, 0.5, 0.8, 1.0)
+
+
+def _drawn(traffic: Traffic, jobs: int, seed: int) -> Iterator[Block]:
+    count = BATCHES * math.ceil(jobs / (BATCHES * BLOCK))
+    return islice(traffic.blocks(math.ceil(jobs / count), np.random.default_rng([seed, 0])), count)
+
+
+@lru_cache(maxsize=1)
+def _kept(traffic: Traffic, jobs: int, seed: int) -> tuple[Block, ...]:
+    """The latest short path, since the next run is most often on the same."""
+    return tuple(_drawn(traffic, jobs, seed))
 
 
 class Experiment:
@@ -38,9 +51,8 @@ class Experiment:
         self._runs: dict[tuple[Policy, Observer], dict[Hashable, Sample]] = {}
 
     def _blocks(self) -> Iterator[Block]:
-        count = BATCHES * math.ceil(self._jobs / (BATCHES * BLOCK))
-        rng = np.random.default_rng([self._seed, 0])
-        return islice(self.traffic.blocks(math.ceil(self._jobs / count), rng), count)
+        path = self.traffic, self._jobs, self._seed
+        return iter(_kept(*path)) if self._jobs <= _MOST_JOBS_KEPT else _drawn(*path)
 
     def sample(self, policy: Policy, observer: Observer, name: Hashable) -> Sample:
         if (policy, observer) not in self._runs:
@@ -83,7 +95,9 @@ class Experiment:
 
         The coarse curve has lower degrees; how far it strays tells the error of the fit.
         """
-        if policy.name in RANKS_BY_SIZE_OR_AGE and any(law.breaks for law in self.traffic.laws):
+        if policy.rank and not policy.rank.is_smooth:
+            raise Untestable(f"T may jump under {policy}, so no curve is fitted")
+        if policy.ranks_by_size_or_age and any(law.breaks for law in self.traffic.laws):
             raise Untestable(f"T has corners under {policy} with this law, so no curve is fitted")
         mean = self.traffic.mean_size
         top = _REACH / (_REACH + _KNEE)

@@ -13,15 +13,21 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
+from conserva.simulation.sampling.least_rank import Rank, by_least_rank
 from conserva.simulation.sampling.paths import Block
 from conserva.simulation.sampling.quadrature import Values
 
 
 class Policy(NamedTuple):
-    """A discipline's name and its numbers: p, δ, or the DPS weights."""
+    """A discipline's name and its numbers: p, δ, or the DPS weights. Or else its rank."""
 
     name: str
     parameters: tuple[float, ...] = ()
+    rank: Rank | None = None
+
+    @property
+    def ranks_by_size_or_age(self) -> bool:
+        return bool(self.rank) or self.name in ("SJF", "PSJF", "SRPT", "FB", "LRPT")
 
     def __str__(self) -> str:
         numbers = ", ".join(f"{number:.4g}" for number in self.parameters)
@@ -42,8 +48,14 @@ def schedule(
     """Serve a block. Without `marks`, a job's mark is its size."""
     if policy.name in PREEMPTIVE:
         return PREEMPTIVE[policy.name](block, marks, *policy.parameters)
-    start = NON_PREEMPTIVE[policy.name](block, rng, *policy.parameters)
-    return Times(start, start + (block.sizes if marks is None else marks), start + block.sizes)
+    marks = block.sizes if marks is None else marks
+    if policy.rank is None:
+        start = NON_PREEMPTIVE[policy.name](block, rng, *policy.parameters)
+    elif policy.rank.preemptive:
+        return Times(*by_least_rank(block, marks, policy.rank.lines(block, marks)))
+    else:
+        start = by_rank(block, policy.rank.lines(block, marks).first)
+    return Times(start, start + marks, start + block.sizes)
 
 
 def _in_turn(
@@ -239,4 +251,3 @@ PREEMPTIVE: dict[str, Callable[..., Times]] = {
 }
 
 BLIND = frozenset(NON_PREEMPTIVE) - {"SJF"}
-RANKS_BY_SIZE_OR_AGE = frozenset({"SJF", "PSJF", "SRPT", "FB", "LRPT"})
