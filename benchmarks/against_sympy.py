@@ -2,8 +2,8 @@
 
 Prints, as JSON, the seconds spent on each claim that was settled rightly. Reading and imports
 are not timed. SymPy is handed what it could not know: the signs of the symbols, the formula for
-U, and the exponential density. Conserva proves that formula within its own time, unless it is
-run as `conserva-given-U`.
+U, and the exponential density. Conserva replays or finds the proof of that formula within its own
+time, unless it is run as `conserva-given-U`.
 """
 
 import json

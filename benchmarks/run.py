@@ -7,20 +7,24 @@ import subprocess
 import sys
 import tempfile
 from collections.abc import Iterator
+from contextlib import contextmanager
 from pathlib import Path
 from time import perf_counter
 from typing import NamedTuple
+from unittest.mock import patch
 
 import workloads
 
 CONSERVA = str(Path(sys.executable).with_name("conserva"))
 FIRST_PAPERS = ("ayesta", "lui", "dps", "gupta", "beyond")
 REPEATS = 3
+UNSETTLED = 3  # an exit status
 
 
 class Run(NamedTuple):
     seconds: float
     mebibytes: float  # the peak of the largest process
+    status: int
 
 
 class Row(NamedTuple):
@@ -45,7 +49,7 @@ def run(*command: str, statuses: tuple[int, ...] = (0,)) -> Run:
     if process.returncode not in statuses:
         sys.exit(f"{' '.join(command)} ended with status {process.returncode}")
     kibibytes = usage.ru_maxrss / (1024 if sys.platform == "darwin" else 1)
-    return Run(perf_counter() - start, kibibytes / 1024)
+    return Run(perf_counter() - start, kibibytes / 1024, process.returncode)
 
 
 def median(*command: str, repeats: int = REPEATS) -> Run:
@@ -58,10 +62,29 @@ def checking(folder: Path, text: str, suffix: str = ".claim") -> tuple[str, ...]
     return CONSERVA, "check", "--json", str(path)
 
 
+@contextmanager
+def without_stored_proofs() -> Iterator[None]:
+    from conserva.authoring.stored import FOLDER
+
+    aside = FOLDER.rename(FOLDER.with_name("proofs-aside"))
+    try:
+        with patch.dict(os.environ, PYTHONDONTWRITEBYTECODE="1"):
+            yield
+    finally:
+        aside.rename(FOLDER)
+
+
 def library_rows(folder: Path, unit: float) -> Iterator[Row]:
     whole = median(CONSERVA, "prove", *FIRST_PAPERS)
-    yield Row("`prove`, the five papers before `scheduling`", whole.seconds / unit, 30)
+    yield Row("`prove`, the five first papers", whole.seconds / unit, 18)
     yield Row("its memory, in the largest process", whole.mebibytes, 500, "MiB")
+    reporting = run(CONSERVA, "report", "--out", str(folder / "reports"), *FIRST_PAPERS)
+    yield Row("`report` of them, in every format", reporting.seconds / unit, 55)
+    law = sys.executable, "-c", "import conserva; conserva.law('dps.bias')"
+    yield Row('`conserva.law("dps.bias")` in a new process', median(*law).seconds / unit, 5)
+    with without_stored_proofs():
+        searching = median(*law)
+    yield Row("the same, with no stored proof", searching.seconds / unit, 5)
     yield Row("`prove ayesta`", median(CONSERVA, "prove", "ayesta").seconds / unit, 60)
     yield Row("`prove scheduling`", run(CONSERVA, "prove", "scheduling").seconds / unit, 60)
     certificate = str(folder / "library.json")
@@ -77,6 +100,11 @@ def claim_rows(folder: Path, unit: float) -> Iterator[Row]:
     times = [run(*checking(folder, text), statuses=(0, 1, 2, 3)).seconds for text in cases.values()]
     yield Row("the median acceptance case", statistics.median(times) / unit, 3)
     yield Row("the slowest acceptance case", max(times) / unit, 30)
+    tries = [run(*checking(folder, text), statuses=(0, UNSETTLED)) for text in workloads.MISSES]
+    misses = [each.seconds / unit for each in tries if each.status == UNSETTLED]
+    yield Row(
+        f"the median of {len(misses)} claims that stay `unknown`", statistics.median(misses), 10
+    )
     for work, text, target in (
         ("`check`, shortest job first by hand", cases["sjf-by-hand"], 4),
         ("Cobham's conservation, 50 explicit classes", workloads.cobham(50), 20),
@@ -99,11 +127,15 @@ def sympy_rows() -> Iterator[Row]:
         return json.loads(subprocess.check_output([sys.executable, script, *arguments]))
 
     theirs, all_ours = settled("sympy"), settled("conserva")
-    for engine, work in (
-        ("conserva", f"the {len(theirs)} claims that SymPy settles too, of our {len(all_ours)}"),
-        ("conserva-given-U", "the same, when Conserva too is handed the formula for U"),
+    with without_stored_proofs():
+        searching = settled("conserva", *theirs)
+    common = f"the {len(theirs)} claims that SymPy settles too, of our {len(all_ours)}"
+    given = "the same, when Conserva too is handed the formula for U"
+    for work, ours in (
+        (common, settled("conserva", *theirs)),
+        ("the same, with no stored proof", searching),
+        (given, settled("conserva-given-U", *theirs)),
     ):
-        ours = settled(engine, *theirs)
         ratio = sum(theirs[name] for name in ours) / sum(ours.values())
         yield Row(work, ratio, 3, "times faster", at_least=True)
 

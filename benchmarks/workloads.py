@@ -23,6 +23,20 @@ def acceptance_cases() -> list[Case]:
     return cases
 
 
+# Neither proved nor refuted, so that every search is tried to its end.
+MISSES = (
+    "claim Sum(1/k^4, (k, 1, oo)) = pi^4/90",
+    "claim Integral(sin(x)/x, (x, 0, oo)) = pi/2",
+    "claim Integral(x/(exp(x) - 1), (x, 0, oo)) = pi^2/6",
+    "integer n\nassume n >= 1\nclaim n! >= sqrt(2*pi*n)*(n/exp(1))^n",
+    "assume x > 0\nassume y > 0\nclaim x^y + y^x > 1",
+    "queue M/G/1\nclaim E[sqrt(X)]*E[X*log(1 + X)] <= E[X*sqrt(X)*log(1 + X)] + E[X^2]/(1 - rho)",
+    "queue G/G/1\ndiscipline FCFS\nclaim E[W^2] >= E[W]^2",
+    "queue M/M/1\ndiscipline SJF\nclaim E[W] <= U*(1 - rho/10)",
+    "queue M/G/1\nassume 0 < x < y\nclaim T_FB(y) - T_FB(x) >= (y - x)*(1 + lambda*x*Fbar(x))",
+)
+
+
 def cobham(classes: int) -> str:
     return (
         f"queue M/G/1, {classes} classes\ndiscipline Priority\n"
