@@ -132,6 +132,30 @@ def test_simulated_points_lie_on_the_curve():
         assert 0 < abs(value - curve.numbers[point]) < margin < value / 4
 
 
+def test_servers_are_points_and_need_only_the_load():
+    (curve,) = curves("queue M/M/c; assume rho = 1/2", "c", 0, 3, "P(W > 0)")
+    assert curve.is_discrete
+    assert curve.evaluation.has_formula
+    assert curve.numbers == pytest.approx({1: 1 / 2, 2: 1 / 3, 3: 9 / 38})
+    assert [*gaps(curve)] == ["left out at c = 0: c >= 1 fails"]
+    simulate([curve], 30_000, 0, lambda _: None)
+    assert len(curve.estimates) == 3
+    for point, value, margin in curve.estimates:
+        assert 0 < abs(value - curve.numbers[point]) < margin < value / 4
+
+
+def test_a_rank_is_drawn_with_its_jump_and_simulated():
+    text = "queue M/G/1; service Exponential(1); assume rho = 1/2"
+    (curve,) = curves(text, "x", "0.5", "1.5", "T(x)", disciplines=["rank(x, a) = Min(a, 1)"])
+    assert curve.evaluation.has_formula
+    assert curve.numbers[Fraction(3, 2)] == pytest.approx(2.5 / (1 - (1 - math.exp(-1)) / 2))
+    assert [*gaps(curve)] == ["near x = 1 it jumps, so its line is broken"]
+    simulate([curve], 30_000, 0, lambda _: None)
+    assert len(curve.estimates) == 5
+    for point, value, margin in curve.estimates:
+        assert abs(value - curve.numbers[point]) < margin < value / 4
+
+
 @pytest.mark.parametrize(
     ("out", "start"), [("", b"%PDF"), ("a.SVG", b"<?xml"), ("a.png", b"\x89PNG")]
 )

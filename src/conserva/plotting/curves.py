@@ -125,11 +125,7 @@ def simulate(
         key=lambda each: each[0],
     )
     subjects = [
-        Subject(
-            str(n),
-            curve.evaluation.quantity.problem.observable or curve.evaluation.quantity.subject,
-            (*curve.evaluation.hypotheses_at(point), *curve.evaluation.quantity.problem.rates),
-        )
+        Subject(str(n), curve.evaluation.quantity.observable, curve.evaluation.hypotheses_at(point))
         for n, (point, curve) in enumerate(wanted, 1)
     ]
     outcomes = hold(subjects, jobs or SURVEY_JOBS, seed, lambda s: advance(int(s.id) / len(wanted)))
@@ -148,14 +144,21 @@ def _spread(points: Sequence[Fraction]) -> Sequence[Fraction]:
     return [points[k * len(points) // parts] for k in range(1, parts)]
 
 
+def _rounded(jump: Fraction, curve: Curve) -> float:
+    """To the digits that the halvings of its step have made certain."""
+    step = min(x for x in curve.values if x > jump) - max(x for x in curve.values if x < jump)
+    return float(round(jump, 1 - math.floor(math.log10(step))))
+
+
 def gaps(curve: Curve) -> Iterator[str]:
     """What is left out and why, a line for each stretch."""
     name = curve.evaluation.say(curve.evaluation.quantity.parameter)
     for lead, values in (("left out", curve.values), ("not simulated", curve.not_simulated)):
         for value, group in groupby(values, key=values.__getitem__):
-            first, *rest = (f"{float(point):.6g}" for point in group)
+            points = [*group]
+            first, *rest = (f"{float(point):.6g}" for point in points)
             if value is JUMP:
-                yield f"near {name} = {float(first):.4g} {JUMP.reason}"
+                yield f"near {name} = {_rounded(points[0], curve):.6g} {JUMP.reason}"
             elif isinstance(value, Missing):
                 where = f"from {name} = {first} to {rest[-1]}" if rest else f"at {name} = {first}"
                 yield f"{lead} {where}: {value.reason}"

@@ -19,7 +19,7 @@ from conserva.records.problems import Place, Problem
 from conserva.syntax.claims.parser import parse_claims, parse_statement
 from conserva.syntax.sources import Sources
 from conserva.syntax.tree import Node, Statement
-from conserva.terms import Expr, Named, Term
+from conserva.terms import Expr, Formula, Named, Term
 
 MOST_CURVES = 18
 COMMAND_LINE = "<command line>"
@@ -48,6 +48,11 @@ class Quantity:
     def subject(self) -> Expr:
         assert self.problem.subject is not None
         return self.problem.subject
+
+    @property
+    def observable(self) -> Expr | Formula:
+        """For a simulator. The subject of a birth–death queue is already its formula."""
+        return self.subject if self.problem.observable is None else self.problem.observable
 
 
 def read_quantities(request: Request, timeout: float | None) -> tuple[list[Quantity], list[Place]]:

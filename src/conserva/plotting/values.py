@@ -120,7 +120,10 @@ class Evaluation:
             ctx = context_of(known, lemmas, Search(SHORT_SEARCH))
             with suppress(OutOfBudget):
                 if theorem := attempt(closed_form, ctx, formula, is_elementary):
-                    return shape.apply(theorem.conclusion.rhs)
+                    closed = shape.apply(theorem.conclusion.rhs)
+                    # A sum that stays is better as it was: its powers would be exp and log.
+                    has_sum = any(isinstance(part, Sum) for part in subterms(closed))
+                    return formula if has_sum and not has_outcome(formula) else closed
         return formula
 
     def _spare_values(self, formula: Expr) -> list[Formula] | None:
@@ -166,8 +169,9 @@ class Evaluation:
         if self._failing(instance):
             fixed = fixed[:1]
             instance = forced([*self._given, *fixed])[0]
-        values = [Eq(*pair) for pair in instance.values.items()]
-        return (*map(Hypothesis, values), *self.quantity.problem.hypotheses, Hypothesis(fixed[0]))
+        values = [Hypothesis(Eq(*pair)) for pair in instance.values.items()]
+        problem = self.quantity.problem
+        return (*values, *problem.hypotheses, Hypothesis(fixed[0]), *problem.rates)
 
     def _equation(self, point: Fraction) -> Formula:
         return Eq(self._parameter, Number(point))
