@@ -27,6 +27,10 @@ With $\lfloor c \rfloor = d$,
 \[ u = c + 2d = 2c + d \]
 
 \[ z + y = 3y \]
+
+\[ = y + 2y \]
+
+The end.
 """
 PART = "Let $z = 2y$.\n\nIt is short.\n"
 NOTES = "# One\n\nLet $w = a + b$.\n\n$$\n2w = 2a + 2b\n$$\n\n- So\n\n$$ w - a = b $$\n"
@@ -71,6 +75,7 @@ def afresh(path):
         ("root.tex", r"\input", "Some\nmore words.\n\n\\input", 0),
         ("part.tex", "Let", "\n\nLet", 0),
         ("root.tex", "w = a + b", "w = a - b", 1),
+        ("root.tex", "3y \\]\n", "3y \\]\n\n\n", 0),
         ("root.tex", "{2}", "{3}", 1),
         ("root.tex", "2a + 2b", "2a + 3b", 1),
         ("root.tex", "Let $w", "Show that $w", 1),

@@ -67,6 +67,8 @@ def test_samples(path):
         r"\lim_{K \to \infty} \sum_{n=0}^K \rho^n = \frac{1}{1-\rho}",
         r"\sum_{k=1}^{A(t)} (x_k + 1) = A(t) + \sum_{k=1}^{A(t)} x_k",
         r"1 \cdot 2 \cdots n = n!",
+        r"\sum_{n=s}^\infty \rho^n = \frac{\rho^s}{1-\rho}",
+        r"\sum_{i \ge 1} \sum_{n \ge i} r^n = \sum_{i \ge 1} \sum_{n \ge 0} r^{n+i}",
         r"a_0 a_1 \cdots a_{n-1} = \prod_{k=0}^{n-1} a_k",
         r"b_n b_{n-1} \cdots b_1 = \prod_{k=1}^n b_k",
         r"1 + \frac12 + \dots + \frac1n = \sum_{k=1}^n \frac1k",
@@ -161,6 +163,10 @@ def test_what_does_not_follow_is_not_proved(before, link):
         r"The step \[ (a + b)^2 = a^2 + b^2 \] is wrong.",
         r"When the line is empty, $w = a + b$. Always \[ v = w + b = a + 3b \]",
         r"\[ x = x + 1 \]",
+        r"\[ w = c^2/b = 1/b \]",
+        r"\[ w = E[X_1] + E[X_2] = 2E[X_1] \]",
+        r"\[ w = E[B^2] + 2a = a + a + E[B] \]",
+        r"$r = a$. Now let $r = 2a$. \section{Back} \[ w = r + b = b + a \]",
         r"\[ \log 1000 = 3 \] \[ 200/3 = 67 \]",
     ],
 )
@@ -189,6 +195,17 @@ def test_one_slip_gives_one_alarm():
     assert outcomes(r"\[ w = 2(a + b) = 2a - 2b = 2b + 2a \]") == "premise refuted unknown"
 
 
+def test_a_chain_that_ends_on_the_old_value_begins_no_new_model():
+    old = r"\[ w = a/(1 - b) \]"
+    assert outcomes(old + r"\[ w = 2a/(1 - b) \]") == "premise unknown"
+    assert outcomes(old + r"\[ w = 2a/(1 - b) = a + ab/(1 - b) \]") == "premise refuted unknown"
+
+
+def test_a_value_of_another_model_proves_no_slip():
+    text = r"$s = a$. Now let $s = b - b$. \section{More} \[ w = s/(1/c) = 2cs \]"
+    assert outcomes(text).split()[-1] != "proved"
+
+
 def test_a_slip_makes_no_premise_that_proves_anything():
     text = r"\[ w = a/(1 - b) \] so \[ a = (1 + b) w \] \[ 3a = 5a \]"
     assert outcomes(text).split()[1:] == ["refuted", "unknown"]
@@ -203,6 +220,25 @@ def test_a_function_a_frame_and_a_unit():
     frames = r"\begin{frame}\[ C(N) = 6/N \]\end{frame}\begin{frame}\[ C(3) = 2 \]\end{frame}"
     assert outcomes(frames) == "premise proved"
     assert outcomes(r"\[ 1/5 = 0.2 = 12 \text{ minutes} \]") == "proved unknown"
+
+
+def test_a_cited_law_gives_the_quantity_that_is_still_open():
+    known, wait = r"\[ L = \lambda/(\mu - \lambda) \]", r"\[ W = 1/(\mu - \lambda) \]"
+    assert outcomes(rf"{known} By Little's law $L = \lambda W$, so {wait}") == "premise proved"
+    assert outcomes(rf"{known} Now let $L = \lambda W$, and {wait}") == "premise premise"
+
+
+def test_a_negation_in_another_clause_denies_nothing():
+    assert outcomes(r"As it does not matter, \[ w = a \] Then \[ 2w = 2a \]") == "premise proved"
+
+
+def test_a_chain_goes_on_from_display_to_display():
+    found = results("\\[ w = 2(a + b) \\]\n\n\\[ = 2a + 2b \\]\n\\[ = 2b - 2a \\]")
+    assert [(each.line, outcome(each)) for each in found] == [
+        (1, "premise"),
+        (3, "proved"),
+        (4, "refuted"),
+    ]
 
 
 def test_a_solution_goes_on_from_its_exercise():
