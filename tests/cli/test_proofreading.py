@@ -80,7 +80,7 @@ def afresh(path):
         ("root.tex", "2a + 2b", "2a + 3b", 1),
         ("root.tex", "Let $w", "Show that $w", 1),
         ("root.tex", r"\lfloor c \rfloor = d", "c", 2),
-        ("part.tex", "2y", "3y", 1),
+        ("part.tex", "2y", "3y", 2),
         ("part.tex", "It is short.", "Here $f(x) = 1$.", 1),
         ("notes.md", "# One", "Words.\n\n# One", 0),
         ("notes.md", "a + b$.", "a + 2b$.", 2),

@@ -281,4 +281,20 @@ def test_the_command(tmp_path):
     strict = json.loads(
         CliRunner().invoke(main, ["check", "--json", "--strict", str(paper)]).stdout
     )
-    assert "premises" not in strict and strict["results"][1]["verdict"] == "refuted"
+    assert strict["premises"] == found["premises"] and strict["results"][1]["verdict"] == "refuted"
+
+
+def test_a_report_has_its_page_and_the_usual_formats(tmp_path):
+    (paper := tmp_path / "paper.tex").write_text(
+        r"\[ \bar W_1 = \hat a/b \] \[ 2 \bar W_1 b = 2\hat a \]"
+    )
+    arguments = ["report", str(paper), "--format", "tex", "--format", "html", "--out"]
+    done = CliRunner().invoke(main, [*arguments, str(tmp_path / "out")])
+    page, source = (Path(each).read_text("utf-8") for each in done.stdout.splitlines())
+    assert done.exit_code == 0 and "is-premise" in page and r"\bar{W}" in source
+    assert "Wbar" not in page and "ahat" not in page
+
+
+def test_numbered_symbols_have_their_own_values_in_a_counterexample():
+    (result,) = results(r"\[ (\rho_1 + \rho_2)^2 = \rho_1^2 - 2\rho_1\rho_2 + \rho_2^2 \]")
+    assert sorted(result.counterexample.values) == ["rho[1]", "rho[2]"]

@@ -78,6 +78,8 @@ seen.colours = new Set(links.slice(0, 4).map(each => getComputedStyle(each).bord
 seen.mend = links[2].querySelector(".mend mfrac").offsetParent !== null && links[2].open;
 proved.querySelector("summary").click();
 seen.headings = [...proved.querySelectorAll("h3")].map(each => each.innerText);
+document.querySelector("nav .is-unread").click();
+seen.hides = links[3].offsetParent === null && proved.offsetParent !== null;
 proved.querySelector("li a").click();
 setTimeout(() => {
   seen.follows = document.querySelector(":target") === links[0];
@@ -97,5 +99,6 @@ def test_an_author_sees_each_link_and_can_follow_its_premises(tmp_path):
         "colours": 4,
         "mend": True,
         "headings": ["Premises", "Where it is meant", "Proof"],
+        "hides": True,
         "follows": True,
     }

@@ -14,7 +14,7 @@ from conserva.kernel import label
 from conserva.kernel.definedness import defined
 from conserva.kernel.rational import difference
 from conserva.meaning.refereeing.conventions import by_custom
-from conserva.meaning.refereeing.quantities import kinds, quantities
+from conserva.meaning.refereeing.quantities import apart, kinds, quantities
 from conserva.meaning.refereeing.written import REFUSALS
 from conserva.records import Hypothesis, Result
 from conserva.records.problems import Link, Problem, Reading, Readings
@@ -185,7 +185,8 @@ class Trial:
         if mend:
             return _refuted(replace(_as_read(mend.reading), mend=mend.relation))
         if not doubt and (is_numeric or self._is_plain_algebra(reading)):
-            return _refuted(_as_read(reading))
+            mend = self._mend(self._posers[0], trivial=True)
+            return _refuted(replace(_as_read(reading), mend=mend and mend.relation))
         is_open = link.role != "step" and not is_numeric and not _is_balanced(reading)
         if is_open or link.is_given or (link.role == "equation" and not is_numeric):
             return replace(_as_read(reading), is_premise=True)
@@ -203,7 +204,8 @@ class Trial:
             return False
         return bool(_gap(widest))
 
-    def _mend(self, poser: Readings) -> _Mend | None:
+    def _mend(self, poser: Readings, trivial: bool = False) -> _Mend | None:
+        """A `trivial` one makes the sides the same formula, and is no sign of a slip."""
         link, reading = self._link, self._in_full(poser)
         if isinstance(reading, str) or not _gap(reading):
             return None
@@ -211,14 +213,11 @@ class Trial:
             return None
         if poser is not self._posers[0] and not self._may_convict(poser, reading):
             return None
-        hypotheses = [each.formula for each in reading.hypotheses]
-        points = [
-            p for p in telling_points(reading.statement, hypotheses) if p.gap(reading.statement)
-        ]
+        points = [point for point in _points(reading) if point.gap(reading.statement)][:3]
         is_plain = _is_balanced(reading) and link.doubt == "none" and not reading.is_contested
         changes = dict.fromkeys(small_changes(link.relation, is_plain))
         tried = islice(changes, min(MOST_CHANGES, affordable(reading.statement)))
-        likely = (each for each in tried if _is_likely(poser, each, points[:3]))
+        likely = (c for c in tried if is_trivial(c) == trivial and _is_likely(poser, c, points))
         for changed in islice(likely, MOST_MENDS_TRIED):
             if reading.is_contested and self._is_true_of_a_rival(poser, changed):
                 return None
@@ -239,10 +238,10 @@ class Trial:
         """Under another value that the text has given. One that makes both hold says nothing."""
         for rival in poser.rivals():
             reading = self._in_full(rival)
-            if isinstance(reading, Reading) and _gap(reading) == 0:
-                points = telling_points(reading.statement, [h.formula for h in reading.hypotheses])
-                if not _is_likely(rival, changed, list(points)):
-                    return True
+            if isinstance(reading, str) or _gap(reading) != 0:
+                continue
+            if not _is_likely(rival, changed, _points(reading)):
+                return True
         return False
 
 
@@ -256,6 +255,10 @@ def _as_read(reading: Reading, explanation: str = "") -> Result:
 
 def _gap(reading: Reading) -> float | None:
     return gap_of(reading.statement, [each.formula for each in reading.hypotheses])
+
+
+def _points(reading: Reading) -> list[Point]:
+    return list(telling_points(reading.statement, [each.formula for each in reading.hypotheses]))
 
 
 def _has_room(reading: Reading) -> bool:
@@ -276,9 +279,9 @@ def _proof(reading: Reading, narrate: bool) -> Result | None:
 
 def _has_an_instance(hypotheses: tuple[Hypothesis, ...]) -> bool:
     """Series and integrals of unknown functions converge if those are 0, or fall quickly."""
-    if has_witness(hypotheses):
+    formulas = apart([each.formula for each in hypotheses])
+    if has_witness(tuple(map(Hypothesis, formulas))):
         return True
-    formulas = [each.formula for each in hypotheses]
     names = {each.label for each in quantities(*formulas) if each.args}
     for size in (0, 1) if names else ():
         instance = Instance(functions={name: _falling(size, name) for name in names})
@@ -327,9 +330,6 @@ def _what_is_lacking(reading: Reading) -> str:
 
 
 def _is_likely(poser: Readings, changed: Relation, points: list[Point]) -> bool:
-    """Making the sides the same formula is no mend."""
-    if is_trivial(changed):
-        return False
     with suppress(*REFUSALS):
         statement = poser.written_out(changed)
         gaps = (gap for point in points if (gap := point.gap(statement)) is not None)
@@ -348,9 +348,10 @@ def _repeats(relation: Relation, proved: Result) -> bool:
 def _refuted(result: Result) -> Result:
     """By an instance at which both sides have a value."""
     assert isinstance(result.statement, Relation)
-    known = {each.formula.core for each in result.hypotheses}
-    missing = [Hypothesis(c) for c in defined(*result.statement.args) if c not in known]
-    refuter = Refuter(replace(result, hypotheses=(*result.hypotheses, *missing)))
+    stated = [*(each.formula for each in result.hypotheses), *defined(*result.statement.args)]
+    statement, *formulas = apart([result.statement, *stated])
+    hypotheses = tuple(map(Hypothesis, dict.fromkeys(formulas)))
+    refuter = Refuter(replace(result, statement=statement, hypotheses=hypotheses))
     if found := refuter.refuted(at_a_glance=True) or refuter.refuted():
-        return replace(found, hypotheses=result.hypotheses)
+        return replace(found, statement=result.statement, hypotheses=result.hypotheses)
     return replace(result, explanation="numbers disagree with it, but no instance was confirmed")

@@ -155,9 +155,9 @@ def _posed(written: Written, premises: Premises, newest: Sequence[Expr]) -> list
 
 
 def _link(written: Written, position: int, relation: Relation, premises: Premises) -> Posed:
-    after = written.sides[2] if position == 0 and written.end_of_equations(0) > 1 else ""
-    is_last = isinstance(after, str) or relation.op != "="
-    onward = None if is_last else relation.with_args((relation.lhs, after))
+    goes_on = position == 0 and relation.op == "=" and written.end_of_equations(0) > 1
+    after = written.sides[2] if goes_on else ""
+    onward = None if isinstance(after, str) else relation.with_args((relation.lhs, after))
     sides = [relation, after, *written.sides[:position][-1:], *written.given]
     premises = premises.about(shelves_in(*(each for each in sides if not isinstance(each, str))))
     poser = Poser(premises, written.given, written.last_place(position))
