@@ -3,7 +3,7 @@
 from conserva.derive import Paper, Section
 from conserva.queueing.references import AYESTA_2007, GUPTA, TAKACS
 
-from . import conserving, monotone, random_times, second_moments, transforms
+from . import busy_period, conserving, monotone, random_times, second_moments, transforms
 from .concordance import CONCORDANCE
 
 PAPER = Paper(
@@ -35,6 +35,7 @@ PAPER = Paper(
             "Here Y is any positive random time, and F_Y is its distribution function.",
         ),
         Section("Moments from transforms", transforms),
+        Section("The transform of the busy period", busy_period),
     ),
     symbols=(
         ("under_Delta", r"\delta=#1"),

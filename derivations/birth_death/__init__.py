@@ -3,7 +3,7 @@
 from conserva.derive import Paper, Section
 from conserva.queueing.references import ERLANG, KELLY, KLEINROCK_THEORY
 
-from . import any_rates, delays, losses, one_server, servers
+from . import any_rates, delays, losses, servers
 
 PAPER = Paper(
     "birth_death",
@@ -25,7 +25,8 @@ PAPER = Paper(
         Section(
             "Exponential servers",
             servers,
-            "Jobs arrive in a Poisson stream of rate λ, and each of c servers works at the rate μ.",
+            "Jobs arrive in a Poisson stream of rate λ, and each of c servers works at the rate μ. "
+            "In M/M/c/K there is room for K jobs, those in service among them.",
         ),
         Section("Limited room", losses),
         Section(
@@ -33,11 +34,6 @@ PAPER = Paper(
             delays,
             "The room is unlimited here. Only the tail of the wait depends on the order of "
             "service, which is then that of arrival.",
-        ),
-        Section(
-            "The busy period of one server",
-            one_server,
-            "The first result holds for any service law, and the second is for M/M/1.",
         ),
     ),
     order=8,

@@ -22,7 +22,6 @@ from conserva.queueing import chains
 from conserva.queueing.chains import K, birth, death, n, over_states, p, weight
 from conserva.queueing.facts.chains import balance
 from conserva.queueing.references import KELLY
-from conserva.terms import Piecewise
 
 (x,) = reals("x")
 
@@ -31,7 +30,7 @@ def _product_form(id: str, title: str, last: Expr, clause: str) -> Derivation:
     @result(id, title, KELLY.at("§1.3"))
     def derivation(proof: Proof) -> Statement:
         proof.assume(*chains.stationary(last))
-        proof.suggest(birth=1 if last is oo else lambda x: Piecewise(1, x < 1, 0), death=2, K=1)
+        proof.suggest(birth=1 if last is oo else lambda state: 1 - state, death=2, K=1)
         cuts, whole = balance[clause].clauses[0].statement.args
         proof.have(whole, by=balance[clause], show=False)
         with proof.given(n, among(1, n, last)):
@@ -63,7 +62,7 @@ product_form = _product_form("birth_death.product_form", "Unlimited room", oo, "
 @result("birth_death.ratio_test", "A test of stability")
 def ratio_test(proof: Proof) -> Statement:
     """The rates are taken at all real arguments here, as a formula gives them."""
-    ratios = [(birth(x + step), death(x + 1)) for step in (0, 1)]
+    ratios = [(birth(state), death(x + 1)) for state in (x, x + 1)]
     limits = [Limit(above / below, x, oo) for above, below in ratios]
     proof.assume(*chains.rates_are_sound(oo), *(within(0, each, 1, ("<=", "<")) for each in limits))
     proof.suggest(birth=1, death=2)

@@ -18,19 +18,19 @@ from conserva.derive import (
     rules,
 )
 from conserva.engine.core.equality import convert
-from conserva.queueing import chains
 from conserva.queueing.chains import c, delayed, lam, mu, n, p, t, wait_mean, wait_tail
 from conserva.queueing.chains import load as rho
+from conserva.queueing.chains import offered as a
 from conserva.queueing.facts.chains import chain_little, chain_pasta
 from conserva.queueing.references import ERLANG
 
 from .losses import erlang_B
-from .servers import all_busy, below, many_servers, suggest_one_server
+from .servers import G, all_busy, assume_servers, below, many_servers
 
 (j,) = integers("j")
 erlang_C = let(
     "erlang_C",
-    all_busy / (1 - rho) / (below + all_busy / (1 - rho)),
+    a**c / (factorial(c) * (1 - rho) * G),
     tex=r"\mathrm{C}",
     meaning="Erlang's delay formula",
 )
@@ -38,8 +38,7 @@ _first_busy = p(0) * all_busy
 
 
 def _assume_stable(proof: Proof) -> None:
-    proof.assume(*chains.servers(oo), rho < 1)
-    suggest_one_server(proof, oo)
+    assume_servers(proof, oo, rho < 1)
     proof.use(many_servers)
 
 
@@ -50,7 +49,7 @@ def erlang_c(proof: Proof) -> Statement:
         proof.calc(delayed)
         .eq(Sum(p(n), (n, c, oo)), by=chain_pasta["delay"])
         .eq(_first_busy * Sum(rho ** (n - c), (n, c, oo)), by=many_servers)
-        .eq(_first_busy / (1 - rho), "a geometric series")
+        .eq(p(0) * a**c / (factorial(c) * (1 - rho)), "a geometric series")
         .eq(erlang_C, by=many_servers)
     )
 
@@ -62,7 +61,7 @@ def c_from_b(proof: Proof) -> Statement:
     B = erlang_B(c)
     formula = (
         proof.calc(erlang_C)
-        .eq(1 / (1 + (1 - rho) * below / all_busy))
+        .eq(1 / (1 + (1 - rho) * factorial(c) * a**-c * below))
         .eq(1 / (1 + (1 - rho) * (1 / B - 1)), "the last term joins the sum")
         .eq(B / (1 - rho * (1 - B)))
     )
@@ -78,7 +77,7 @@ def mean_wait(proof: Proof) -> Statement:
     (
         proof.calc(waiting, "The mean number that wait is")
         .eq(_first_busy * Sum((n - c) * rho ** (n - c), (n, c, oo)), by=many_servers)
-        .eq(_first_busy * rho / (1 - rho) ** 2)
+        .eq(p(0) * a**c * rho / (factorial(c) * (1 - rho) ** 2))
     )
     return (
         proof.calc(wait_mean, "Hence")
@@ -98,7 +97,7 @@ def tail_of_the_wait(proof: Proof) -> Statement:
     with proof.given(t, t > 0):
         (
             proof.calc(series)
-            .eq(Sum(Sum(rho**n * poisson, (n, j, oo)), (j, 0, oo)), by=fubini)
+            .eq(Sum(Sum(rho**n * poisson, (n, j, oo)), (j, 0, oo)), "exchanging the sums", fubini)
             .eq(Sum((lam * t) ** j / factorial(j), (j, 0, oo)) / (1 - rho), "a geometric series")
             .eq(exp(lam * t) / (1 - rho))
         )

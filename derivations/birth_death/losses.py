@@ -23,7 +23,7 @@ from conserva.queueing.references import ERLANG, KLEINROCK_THEORY
 from conserva.terms import Product
 
 from .any_rates import product_form_finite
-from .servers import all_busy, below, limited_room, some_idle, suggest_one_server
+from .servers import all_busy, assume_servers, below, limited_room, some_idle
 
 (nu,) = reals("nu")
 erlang_B = define(
@@ -38,11 +38,10 @@ erlang_B = define(
 @result("birth_death.erlang_b", "Erlang's loss formula", ERLANG.at())
 def erlang_b(proof: Proof) -> Statement:
     """With no room to wait, a job is lost just when it finds the state c."""
-    proof.assume(*chains.servers(K), Eq(K, c))
-    suggest_one_server(proof, K)
+    assume_servers(proof, K, Eq(K, c))
     return (
         proof.calc(p(c))
-        .eq(all_busy / (below + all_busy), by=limited_room)
+        .eq(all_busy * (1 / (below + all_busy)), by=limited_room)
         .eq(erlang_B(c), "the last term joins the sum")
     )
 
@@ -54,7 +53,7 @@ def erlang_b_recursion(proof: Proof) -> Statement:
     start = proof.calc(erlang_B(0)).eq(1)
     (
         proof.calc(1 / erlang_B(c), "The reciprocal is linear in its predecessor.")
-        .eq(1 + below / all_busy, "the last term leaves the sum")
+        .eq(1 + factorial(c) / a**c * below, "the last term leaves the sum")
         .eq(1 + c / (a * erlang_B(c - 1)))
     )
     step = Eq(erlang_B(c), a * erlang_B(c - 1) / (c + a * erlang_B(c - 1)))
@@ -65,8 +64,7 @@ def erlang_b_recursion(proof: Proof) -> Statement:
 @result("birth_death.finite_buffer", "One server and a finite buffer", KLEINROCK_THEORY.at())
 def finite_buffer(proof: Proof) -> Statement:
     """The geometric formula is 0/0 at a load of 1, where all the states are equally likely."""
-    proof.assume(*chains.servers(K), Eq(c, 1))
-    suggest_one_server(proof, K)
+    assume_servers(proof, K, Eq(c, 1))
     states, powers = among(0, n, K), Sum(rho**k, (k, 0, K))
     proof.use(limited_room)
     with proof.given(n, states):

@@ -14,6 +14,7 @@ from conserva.derive import (
     exp,
     factorial,
     for_all,
+    let,
     oo,
     result,
     split_at,
@@ -39,17 +40,20 @@ from conserva.queueing.chains import load as rho
 from conserva.queueing.chains import offered as a
 from conserva.queueing.facts.chains import balance, chain_little
 from conserva.queueing.references import KLEINROCK_THEORY
-from conserva.terms import Mul, Piecewise, Product
+from conserva.terms import Mul, Product
 
 from .any_rates import product_form, product_form_finite
 
 some_idle = a**n / factorial(n)
 all_busy = a**c / factorial(c)
 below = Sum(some_idle, (n, 0, c - 1))
+G = let("G", below + all_busy / (1 - rho), meaning="total weight in M/M/c")
+G_K = let("G_K", below + all_busy * Sum(rho**k, (k, 0, K - c)), meaning="total weight in M/M/c/K")
 
 
-def suggest_one_server(proof: Proof, last: Expr) -> None:
-    entering = 1 if last is oo else lambda state: Piecewise(1, state < 1, 0)
+def assume_servers(proof: Proof, last: Expr, *further: Formula) -> None:
+    proof.assume(chains.servers(last), *further)
+    entering = 1 if last is oo else lambda state: 1 - state
     proof.suggest(birth=entering, death=2, c=1, K=1, lam=1, mu=2)
 
 
@@ -111,22 +115,20 @@ def _nothing_is_lost(proof: Proof) -> Calc:
 @result("birth_death.limited_room", "The queue M/M/c/K", KLEINROCK_THEORY.at())
 def limited_room(proof: Proof) -> Statement:
     """No condition is put on the load, since the room is finite."""
-    proof.assume(*chains.servers(K))
-    suggest_one_server(proof, K)
+    assume_servers(proof, K)
     weights = _weights(proof, K)
     total = (
         proof.calc(Sum(weight(n), (n, 0, K)))
         .eq(below + all_busy * Sum(rho ** (n - c), (n, c, K)), by=split_at(c - 1))
         .eq(below + all_busy * Sum(rho**k, (k, 0, K - c)), "with k = n − c", by=counting_from(c))
     )
-    return _law(proof, K, weights, total)
+    return _law(proof, K, weights, total.eq(G_K))
 
 
 @result("birth_death.admitted", "The jobs that are admitted")
 def admitted(proof: Proof) -> Statement:
     """Little's law holds with this rate, and not with the rate at which jobs are offered."""
-    proof.assume(*chains.servers(K))
-    suggest_one_server(proof, K)
+    assume_servers(proof, K)
     return (
         proof.calc(throughput)
         .eq(lam * Sum(p(n), (n, 0, K - 1)), by=chain_little["throughput_finite"])
@@ -136,13 +138,13 @@ def admitted(proof: Proof) -> Statement:
 
 @result("birth_death.many_servers", "The queue M/M/c", KLEINROCK_THEORY.at())
 def many_servers(proof: Proof) -> Statement:
-    proof.assume(*chains.servers(oo), rho < 1)
-    suggest_one_server(proof, oo)
+    assume_servers(proof, oo, rho < 1)
     weights = _weights(proof, oo)
     total = (
         proof.calc(Sum(weight(n), (n, 0, oo)))
         .eq(below + all_busy * Sum(rho ** (n - c), (n, c, oo)), by=split_at(c - 1))
         .eq(below + all_busy / (1 - rho), "a geometric series")
+        .eq(G)
     )
     admitted = _nothing_is_lost(proof)
     return And(_law(proof, oo, weights, total), admitted.statement, *chains.SETTLES)

@@ -197,6 +197,8 @@ def _call(world, term, bound):
 
 
 def _under_a_discipline(world, term, bound):
+    if term.label.name not in ("q.Tu", "q.W"):
+        raise Unsure
     policy, *rest = term.args
     is_open = isinstance(policy, T.Var)
     name = world.chosen("discipline", "discipline") if is_open else policy.label.name[2:]
@@ -205,9 +207,7 @@ def _under_a_discipline(world, term, bound):
     world.effort -= 200 * (name in ("FB", "SJF", "PSJF"))
     if term.label.name == "q.Tu":
         return world.queue().time_to_serve(name, int(k), *args)
-    if term.label.name == "q.W":
-        return world.queue().wait(name, int(k), int(args[0]))
-    raise Unsure
+    return world.queue().wait(name, int(k), int(args[0]))
 
 
 def _pieces(world, term, bound):

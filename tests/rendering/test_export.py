@@ -234,6 +234,8 @@ def declarable(part):
         is_of_a_level
         or any(map(is_ranked, part.args))
         or "[" in part.label.name
+        or "_{#" in part.label.tex
+        or part.label.name in ("q.Wmean", "q.throughput", "erlang_B", "erlang_C")
         or re.match(r"\\overline|\\mathbb\{P\}|\w\^", part.label.tex)
     ):
         given = part.arguments if isinstance(part, Named) else part.args

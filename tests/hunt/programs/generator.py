@@ -7,6 +7,7 @@ from random import Random
 
 from hunt.programs import (
     binders,
+    birth_death,
     constructs,
     hypotheses,
     links,
@@ -44,11 +45,14 @@ LATER_FAMILIES = [
     series.series,
     queue_constructs.chains,
 ]
-FAMILIES = [*SHARES, *LATER_FAMILIES]
+CHAIN_SEEDS = 3_000_000
+CHAIN_FAMILIES = [birth_death.several_chains, birth_death.bound_chains]
+FAMILIES = [*SHARES, *LATER_FAMILIES, *CHAIN_FAMILIES]
 
 
 def _family(seed):
     rota = _ROTA if seed < LATER_SEEDS else LATER_FAMILIES
+    rota = CHAIN_FAMILIES if 0 <= seed - CHAIN_SEEDS < 1_000_000 else rota
     return rota[seed % len(rota)]
 
 

@@ -118,7 +118,7 @@ def table(counts):
 def main():
     parser = argparse.ArgumentParser(description=__doc__.splitlines()[0])
     parser.add_argument("--files", type=int, default=500, help="how many seeds to try")
-    parser.add_argument("--first", type=int, default=0, help="from 1000000 on, the constructs")
+    parser.add_argument("--first", type=int, default=0, help="the generator lists later ranges")
     parser.add_argument("--processes", type=int, default=1)
     families = [family.__name__ for family in FAMILIES]
     parser.add_argument("--family", choices=families, nargs="+", help="skip the other seeds")

@@ -1,4 +1,4 @@
-"""The busy period of M/M/1."""
+"""The transform of the busy period."""
 
 from conserva.derive import And, E, Eq, Proof, Queue, Statement, exp, for_all, result, sqrt
 from conserva.queueing.facts.common import s
@@ -11,7 +11,7 @@ q = Queue(1)
 lam, mu, B = q[1].lam, q[1].mu, busy_transform(s)
 
 
-@result("birth_death.busy_equation", "The equation of the busy period")
+@result("beyond.busy_equation", "The equation of the busy period")
 def busy_equation(proof: Proof) -> Statement:
     proof.assume(*q.stable(1), q.poisson())
     with proof.given(s, s > 0):
@@ -24,7 +24,7 @@ def busy_equation(proof: Proof) -> Statement:
     return for_all(s, s > 0, And(equation.statement, B <= 1))
 
 
-@result("birth_death.busy_transform", "The transform of the busy period", KLEINROCK_THEORY.at())
+@result("beyond.busy_transform", "The busy period of M/M/1", KLEINROCK_THEORY.at())
 def busy_period_transform(proof: Proof) -> Statement:
     """The equation of the transform is a quadratic, and its other root is above 1."""
     proof.assume(*q.stable(), q.poisson(), q.exponential())
