@@ -133,3 +133,14 @@ def test_the_export_has_the_rank_the_derivation_and_each_case(tmp_path):
     assert r"under the rank $r(s, t) = \min(t, 1)$" in tex
     assert r"\nu(y, r)" in tex and "by the highest rank ahead" in tex
     assert tex.count(r"\label{eq:") == 2
+
+
+def test_a_job_that_ends_where_others_near_a_jump_has_no_formula():
+    """Served in small quanta it takes 3.8, and the limit from smaller sizes is 2.5."""
+    (result,) = conserva.check(
+        "queue M/G/1\nservice TwoPoint(1/2, 1, 2)\nlet lambda = 2/5\n"
+        "discipline rank(x, a) = Piecewise((a, a < 1), (-1, otherwise))\nclaim T(1) = 5/2",
+        timeout=300,
+    )
+    assert result.verdict == "unknown"
+    assert "which of them goes first" in result.explanation

@@ -7,12 +7,12 @@ from enum import IntEnum
 from functools import reduce
 from typing import NamedTuple
 
-from conserva.engine.regions.region import NoFormula, Region
+from conserva.engine.regions.region import NoFormula, Region, Undecided
 from conserva.engine.regions.shortening import simplified
 from conserva.engine.regions.stretches import inner_point, is_defined, stretches
 from conserva.kernel.differentiation import differentiate
 from conserva.kernel.rational import normal
-from conserva.terms import Expr, Max, Relation, Var, substitute
+from conserva.terms import ZERO, Expr, Max, Relation, Var, substitute
 from conserva.tidying.abbreviating import tidy
 
 _later = Var("#later")
@@ -63,6 +63,21 @@ def highest(region: Region, rank: Callable[[Expr], Expr], start: Expr, end: Expr
         return Highest(best.level, best.age)
     others = dict.fromkeys(each.level for each in candidates[:-1])
     return Highest(best.level, best.age, reduce(Max, others))
+
+
+def brinks(
+    region: Region, rank: Callable[[Expr], Expr], size: Expr
+) -> Iterator[tuple[Region, Expr]]:
+    """The levels that a job nears from below beside a jump and does not have there, by cases."""
+    try:
+        candidates = list(_candidates(region, rank, ZERO, size))
+    except Undecided as undecided:
+        for side in region.sides(undecided.relation):
+            yield from brinks(side, rank, size)
+        return
+    for level, reach, age in candidates:
+        if reach is _Reach.BESIDE_A_JUMP and not region.holds(rank(age) >= level):
+            yield region, level
 
 
 def _beats(one: _Candidate, other: _Candidate, is_earlier: bool) -> Relation:

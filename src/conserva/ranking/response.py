@@ -3,11 +3,11 @@
 from __future__ import annotations
 
 from collections.abc import Callable, Sequence
-from functools import partial
+from functools import cached_property, partial
 from typing import NamedTuple
 
 from conserva.authoring.proof import Calc, Proof, Support
-from conserva.engine.core.equality import chain
+from conserva.engine.core.equality import convert
 from conserva.engine.core.matching import has_binder
 from conserva.engine.regions.cases import flattened, in_cases, in_turn, pieces
 from conserva.engine.regions.evaluation import Evaluation
@@ -18,9 +18,9 @@ from conserva.kernel import Theorem, discharge, generalize, rules
 from conserva.queueing import symbols
 from conserva.queueing.facts.ranks import AT, JUST_BELOW, definition_of, in_two_parts, soap
 from conserva.queueing.model import Queue
-from conserva.ranking.highest import highest
+from conserva.ranking.highest import brinks, highest
 from conserva.ranking.levels import Levels
-from conserva.ranking.notation import with_names
+from conserva.ranking.notation import with_load, with_names
 from conserva.ranking.theorem import RankTheorem
 from conserva.terms import (
     NO_PIECE,
@@ -34,6 +34,7 @@ from conserva.terms import (
     Named,
     Ne,
     Number,
+    Piecewise,
     Relation,
     Signature,
     Var,
@@ -44,6 +45,7 @@ from conserva.terms import (
     let,
     reals,
     substitute,
+    subterms,
 )
 
 MOST_CLASSES_APART = 6
@@ -72,7 +74,7 @@ class RankedQueue:
 
     def __init__(self, proof: Proof, q: Queue, atomless: bool = False) -> None:
         assert isinstance(q.discipline, Call)
-        self._proof, self._q = proof, q
+        self._proof, self._q, self._atomless = proof, q, atomless
         self._theorem = RankTheorem(proof.context, q.discipline)
         self._cited = (soap, definition_of(q.discipline))
         count = q.classes if q.classes and q.classes <= MOST_CLASSES_APART else 0
@@ -82,6 +84,7 @@ class RankedQueue:
             symbols.rank.signature: self._theorem.rank,
             Limit: limit_from_below,
         }
+        self._everywhere = self._region()
         self._tables: dict[tuple[Signature, Expr], tuple[Expr, Theorem]] = {}
         for job_class in self.classes:
             self._tabulate(job_class)
@@ -132,6 +135,8 @@ class RankedQueue:
         rank = partial(symbols.rank, policy, job_class, size)
         if self._theorem.rule.preemptive:
             level, at, bound = highest(region, rank, age, attained)
+            if bound:
+                self._refuse_a_race(region, level)
             loads, clause = (JUST_BELOW, "approached") if bound else (AT, "attained")
             value = loads.wait(policy, level) if is_wait else loads.new(policy, level)
             values += [age, level, at, *filter(None, [bound])]
@@ -149,6 +154,33 @@ class RankedQueue:
             return region.apply(other) if is_wait else region.apply(other, age)
 
         return Found(value, proof)
+
+    @cached_property
+    def _brinks(self) -> list[tuple[Region, Expr]]:
+        if not any(isinstance(part, Piecewise) for part in subterms(self._theorem.rule.formula)):
+            return []
+        found: list[tuple[Region, Expr]] = []
+        for job_class in (symbols.i if each.free else each for each in self.classes):
+            jobs = self._everywhere.where(self._within(job_class, y > 0))
+            found += brinks(jobs, partial(symbols.rank, self._theorem.policy, job_class, y), y)
+        return found
+
+    def _refuse_a_race(self, region: Region, level: Expr) -> None:
+        """A job that nears a level at the age u may tie there with others about to jump."""
+        for jobs, brink in self._brinks:
+            if brink.free.isdisjoint([symbols.i, y]):
+                may_tie = region.decides(Eq(level, brink))
+            else:
+                has_mass = y not in brink.free or not self._atomless
+                may_tie = has_mass and not region.where(And(*jobs.relations)).follows(
+                    Ne(level, brink)
+                )
+            if may_tie:
+                raise NoFormula(
+                    "another job may come ever closer to this job's last rank beside a jump, and "
+                    "does not have it there, which leaves open which of them goes first; let that "
+                    "age belong to the higher piece"
+                )
 
     def _note_spare(self, region: Region, level: Expr, load: Expr) -> None:
         """So that the time at a level that stays the same is written without an integral."""
@@ -222,8 +254,9 @@ class RankedQueue:
             found = in_cases(region, lines[-1], partial(stage, lines[-1]))
             sides_are_defined(region.ctx, theorem := found.proof())
             lines.append(with_names(found.value))
-            renamed = region.ctx.by(rules.algebra, found.value, lines[-1])
-            sides_are_defined(region.ctx, region.ctx.remember(chain(region.ctx, theorem, renamed)))
+            loads = ((part, with_load(part)) for part in subterms(found.value.core))
+            same = [region.ctx.by(rules.algebra, part, load) for part, load in loads if load]
+            sides_are_defined(region.ctx, convert(region.ctx, theorem, Eq(*lines[-2:]), same))
         calc = self._proof.calc(time)
         reasons: Sequence[tuple[str, Support]] = (
             ("by the highest rank ahead", soap),

@@ -189,7 +189,8 @@ soap = Fact(
     ),
     "Ties go to the earlier arrival. A job is held up as if it had at each age the highest rank "
     "that is still ahead of it. If it rises to that rank only as it reaches the age u, the level "
-    "just below counts. Without preemption, a job whose service has begun ranks below every level.",
+    "just below counts, since T(u; x) is taken as its limit from below in u. Without preemption, a "
+    "job whose service has begun ranks below every level.",
 )
 
 _x, _a = Var("x"), Var("a")
