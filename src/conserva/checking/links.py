@@ -5,6 +5,7 @@ from __future__ import annotations
 from collections.abc import Iterator
 from contextlib import suppress
 from dataclasses import replace
+from functools import cached_property
 from itertools import islice
 from typing import NamedTuple
 
@@ -12,8 +13,8 @@ from conserva.checking.proving import Attempt
 from conserva.kernel import label
 from conserva.kernel.definedness import defined
 from conserva.kernel.rational import difference
-from conserva.meaning.refereeing.conventions import customary
-from conserva.meaning.refereeing.quantities import kinds, quantities
+from conserva.meaning.refereeing.conventions import by_custom
+from conserva.meaning.refereeing.quantities import apart, kinds, quantities
 from conserva.meaning.refereeing.written import REFUSALS
 from conserva.records import Hypothesis, Result
 from conserva.records.problems import Link, Problem, Reading, Readings
@@ -21,8 +22,15 @@ from conserva.records.results import Place, Premise
 from conserva.refuting.confirming.exact import is_elementary
 from conserva.refuting.confirming.instances import Instance
 from conserva.refuting.consistency import can_be_met, has_witness, proves
-from conserva.refuting.glimpses import Point, gap_of, may_be_an_identity, points_meeting
-from conserva.refuting.mends import small_changes
+from conserva.refuting.glimpses import (
+    Point,
+    affordable,
+    gap_of,
+    may_be_an_identity,
+    points_meeting,
+    telling_points,
+)
+from conserva.refuting.mends import is_trivial, small_changes
 from conserva.refuting.refuter import Refuter
 from conserva.terms import (
     ZERO,
@@ -36,12 +44,13 @@ from conserva.terms import (
     exp,
     is_integer,
     total,
-    transform,
 )
 
 MOST_ATTEMPTS, MOST_CHANGES, MOST_MENDS_TRIED = 3, 600, 2
 ROUNDING = 0.05  # by which share the sides may differ where rounded numbers have gone in
 _NOWHERE = "its sides have no value where the text's assumptions hold"
+_LIKELY = "no proof was found, though it holds at the points that were tried"
+_BY_ACCIDENT = "it follows only with a value that may be of another model; or else it has a slip"
 _IN_DOUBT = "it may mean something else"  # until its problem says what
 
 
@@ -86,24 +95,42 @@ class Trial:
         if link.role == "assumption":
             return undecided(link)
         if proved := self._proved(link.relation, narrate):
-            return proved if self._is_meant_somewhere() else undecided(link, _NOWHERE)
-        if link.role == "definition":
+            return self._upheld(proved)
+        if link.role == "definition" and not self._ends_as_before:
             return undecided(link)
         reading = self._in_full(self._posers[0])
         if isinstance(reading, str):
             return undecided(link, reading)
-        if likely := self._likely.get(link.relation):
-            return _as_read(
-                likely, "no proof was found, though it holds at the points that were tried"
-            )
+        if (likely := self._likely.get(link.relation)) and not self._is_accident(likely):
+            return replace(_as_read(likely, _LIKELY), is_premise=link.is_given)
         if not (gap := _gap(reading)):
-            is_given = link.role != "step" and not _is_balanced(reading)
+            is_given = link.is_given or (link.role != "step" and not _is_balanced(reading))
             return replace(_as_read(reading, "no proof was found"), is_premise=is_given)
         if link.past_a_slip is not None and self._proved(link.past_a_slip):
             return _as_read(reading, "it follows from the side before the slip above")
         if _may_be_rounding(link, reading, gap):
             return _as_read(reading, "the sides differ by no more than rounding may explain")
         return self._failing(reading)
+
+    @cached_property
+    def _ends_as_before(self) -> bool:
+        """Whether the chain goes on to the value that the premises give: then it is no new one."""
+        if (onward := self._link.onward) is None:
+            return False
+        next(self._promising(onward), None)
+        return onward in self._likely
+
+    def _upheld(self, proved: Result) -> Result:
+        if not self._is_meant_somewhere():
+            return undecided(self._link, _NOWHERE)
+        if self._is_accident(self._likely.get(self._link.relation)):
+            return replace(undecided(self._link, _BY_ACCIDENT), premises=proved.premises)
+        return proved
+
+    def _is_accident(self, reading: Reading | None) -> bool:
+        """Whether a value from some other model makes true what is else a small change from it."""
+        is_suspect = reading is not None and reading.is_contested and self._link.role == "step"
+        return is_suspect and self._mend(self._posers[0]) is not None
 
     def _in_full(self, poser: Readings) -> Reading | str:
         """The fullest reading, or why there is none."""
@@ -146,18 +173,22 @@ class Trial:
     def _failing(self, reading: Reading) -> Result:
         """It is false for free symbols. That is a slip only if nothing else can have been meant."""
         link, is_numeric = self._link, not quantities(reading.statement)
-        if link.role == "equation" and quantities(link.relation):
+        if link.role == "equation" and quantities(link.relation) and not self._ends_as_before:
             return replace(_as_read(reading), is_premise=True)
-        doubt = _IN_DOUBT if link.is_in_doubt else _customary_doubt(reading)
-        mend = None if doubt else self._mend()
-        if mend and mend.repeated:
+        usual = _customary_doubt(reading)
+        doubt = usual if link.doubt == "none" else _IN_DOUBT
+        posers = () if usual or link.doubt == "grave" else self._posers
+        mend = next(filter(None, map(self._mend, posers)), None)
+        if mend and mend.repeated and not self._ends_as_before:
             result = _as_read(reading, "it differs from its premise: a new value, or a slip")
             return replace(result, premises=mend.repeated)
         if mend:
             return _refuted(replace(_as_read(mend.reading), mend=mend.relation))
         if not doubt and (is_numeric or self._is_plain_algebra(reading)):
-            return _refuted(_as_read(reading))
-        if link.role != "step" and not is_numeric and not _is_balanced(reading):
+            mend = self._mend(self._posers[0], trivial=True)
+            return _refuted(replace(_as_read(reading), mend=mend and mend.relation))
+        is_open = link.role != "step" and not is_numeric and not _is_balanced(reading)
+        if is_open or link.is_given or (link.role == "equation" and not is_numeric):
             return replace(_as_read(reading), is_premise=True)
         return _as_read(reading, doubt or _what_is_lacking(reading))
 
@@ -173,23 +204,45 @@ class Trial:
             return False
         return bool(_gap(widest))
 
-    def _mend(self) -> _Mend | None:
-        link, seen = self._link, set()
-        for poser in self._posers:
-            reading = self._in_full(poser)
-            if isinstance(reading, str) or reading.is_contested or _has_a_lone_unknown(reading):
-                continue
-            if reading.statement.core in seen or not _gap(reading):
-                continue
-            seen.add(reading.statement.core)
-            points = [*islice(points_meeting([each.formula for each in reading.hypotheses]), 3)]
-            changes = dict.fromkeys(small_changes(link.relation, _is_balanced(reading)))
-            likely = (c for c in islice(changes, MOST_CHANGES) if _is_likely(poser, c, points))
-            for changed in islice(likely, MOST_MENDS_TRIED):
-                if proved := self._proved(changed):
-                    repeats = link.role != "step" and _repeats(changed, proved)
-                    return _Mend(changed, reading, proved.premises * repeats)
+    def _mend(self, poser: Readings, trivial: bool = False) -> _Mend | None:
+        """A `trivial` one makes the sides the same formula, and is no sign of a slip."""
+        link, reading = self._link, self._in_full(poser)
+        if isinstance(reading, str) or not _gap(reading):
+            return None
+        if poser is self._posers[0] and reading.is_contested:
+            return None
+        if poser is not self._posers[0] and not self._may_convict(poser, reading):
+            return None
+        points = [point for point in _points(reading) if point.gap(reading.statement)][:3]
+        is_plain = _is_balanced(reading) and link.doubt == "none" and not reading.is_contested
+        changes = dict.fromkeys(small_changes(link.relation, is_plain))
+        tried = islice(changes, min(MOST_CHANGES, affordable(reading.statement)))
+        likely = (c for c in tried if is_trivial(c) == trivial and _is_likely(poser, c, points))
+        for changed in islice(likely, MOST_MENDS_TRIED):
+            if reading.is_contested and self._is_true_of_a_rival(poser, changed):
+                return None
+            if proved := self._proved(changed):
+                repeats = link.role != "step" and _repeats(changed, proved)
+                return _Mend(changed, reading, proved.premises * repeats)
         return None
+
+    def _may_convict(self, poser: Readings, reading: Reading) -> bool:
+        """Earlier premises may, unless the link may begin another model."""
+        recent = self._in_full(self._posers[0])
+        if isinstance(recent, Reading) and recent.statement.core is reading.statement.core:
+            return False
+        may_be_new = self._link.role != "step" and not self._ends_as_before
+        return not (reading.is_contested and may_be_new) and not _customary_doubt(reading)
+
+    def _is_true_of_a_rival(self, poser: Readings, changed: Relation) -> bool:
+        """Under another value that the text has given. One that makes both hold says nothing."""
+        for rival in poser.rivals():
+            reading = self._in_full(rival)
+            if isinstance(reading, str) or _gap(reading) != 0:
+                continue
+            if not _is_likely(rival, changed, _points(reading)):
+                return True
+        return False
 
 
 def _as_read(reading: Reading, explanation: str = "") -> Result:
@@ -202,6 +255,10 @@ def _as_read(reading: Reading, explanation: str = "") -> Result:
 
 def _gap(reading: Reading) -> float | None:
     return gap_of(reading.statement, [each.formula for each in reading.hypotheses])
+
+
+def _points(reading: Reading) -> list[Point]:
+    return list(telling_points(reading.statement, [each.formula for each in reading.hypotheses]))
 
 
 def _has_room(reading: Reading) -> bool:
@@ -222,9 +279,9 @@ def _proof(reading: Reading, narrate: bool) -> Result | None:
 
 def _has_an_instance(hypotheses: tuple[Hypothesis, ...]) -> bool:
     """Series and integrals of unknown functions converge if those are 0, or fall quickly."""
-    if has_witness(hypotheses):
+    formulas = apart([each.formula for each in hypotheses])
+    if has_witness(tuple(map(Hypothesis, formulas))):
         return True
-    formulas = [each.formula for each in hypotheses]
     names = {each.label for each in quantities(*formulas) if each.args}
     for size in (0, 1) if names else ():
         instance = Instance(functions={name: _falling(size, name) for name in names})
@@ -258,18 +315,10 @@ def _may_be_rounding(link: Link, reading: Reading, gap: float) -> bool:
 
 
 def _customary_doubt(reading: Reading) -> str:
-    for quantity, value in customary(reading.statement):
-        statement = transform(reading.statement.core, {quantity: value}.get)
+    for fact, statement in by_custom(reading.statement):
         if _gap(replace(reading, statement=statement)) == 0:
-            return f"it seems to need {quantity!r} = {value!r}, which was not read in the text"
+            return f"it seems to need {fact}, which was not read in the text"
     return ""
-
-
-def _has_a_lone_unknown(reading: Reading) -> bool:
-    """A mean or a function on one side alone may be known from words, to be 0 or 1 say."""
-    lhs, rhs = reading.statement.args
-    lone = kinds(lhs) ^ kinds(rhs)
-    return any(not isinstance(each, Var) and each.label in lone for each in quantities(lhs, rhs))
 
 
 def _what_is_lacking(reading: Reading) -> str:
@@ -281,9 +330,6 @@ def _what_is_lacking(reading: Reading) -> str:
 
 
 def _is_likely(poser: Readings, changed: Relation, points: list[Point]) -> bool:
-    """Making the sides the same formula is no mend."""
-    if changed.lhs.core is changed.rhs.core:
-        return False
     with suppress(*REFUSALS):
         statement = poser.written_out(changed)
         gaps = (gap for point in points if (gap := point.gap(statement)) is not None)
@@ -302,9 +348,10 @@ def _repeats(relation: Relation, proved: Result) -> bool:
 def _refuted(result: Result) -> Result:
     """By an instance at which both sides have a value."""
     assert isinstance(result.statement, Relation)
-    known = {each.formula.core for each in result.hypotheses}
-    missing = [Hypothesis(c) for c in defined(*result.statement.args) if c not in known]
-    refuter = Refuter(replace(result, hypotheses=(*result.hypotheses, *missing)))
+    stated = [*(each.formula for each in result.hypotheses), *defined(*result.statement.args)]
+    statement, *formulas = apart([result.statement, *stated])
+    hypotheses = tuple(map(Hypothesis, dict.fromkeys(formulas)))
+    refuter = Refuter(replace(result, statement=statement, hypotheses=hypotheses))
     if found := refuter.refuted(at_a_glance=True) or refuter.refuted():
-        return replace(found, hypotheses=result.hypotheses)
+        return replace(found, statement=result.statement, hypotheses=result.hypotheses)
     return replace(result, explanation="numbers disagree with it, but no instance was confirmed")

@@ -82,10 +82,10 @@ def prove(*targets: str | os.PathLike[str]) -> list[Result]:
 
 def documents(targets: Iterable[str] = ()) -> list[Writeup]:
     """The same results, by paper or file and by section."""
-    return [_write_up(selection, selection.results()) for selection in select(targets)]
+    return [write_up(selection, selection.results()) for selection in select(targets)]
 
 
-def _write_up(selection: Selection, results: Sequence[Result]) -> Writeup:
+def write_up(selection: Selection, results: Sequence[Result]) -> Writeup:
     if selection.claims:
         return Writeup(selection.paper, (Part("Claims", "", tuple(results)),))
     found = dict(zip(selection.derivations, results, strict=True))

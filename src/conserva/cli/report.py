@@ -6,9 +6,11 @@ import io
 import sys
 from collections.abc import Collection, Generator, Iterator, Mapping, Sequence
 from contextlib import closing, redirect_stderr
+from copy import copy
 from dataclasses import dataclass, replace
 from functools import partial
 from importlib import import_module
+from itertools import chain
 from operator import itemgetter
 from pathlib import Path
 from typing import TYPE_CHECKING, NamedTuple
@@ -20,6 +22,7 @@ from conserva.cli.options import file_names, processes_for, processes_option, ta
 from conserva.cli.typesetting import (
     detail_option,
     gather,
+    material_of,
     notation_option,
     templates_option,
     with_detail,
@@ -32,10 +35,9 @@ if TYPE_CHECKING:
     from conserva.authoring.derivation import Paper
     from conserva.printing.latex.notation import Notation
     from conserva.reading import Document
-    from conserva.records import Fact, Result
+    from conserva.records import Fact
     from conserva.rendering.contents import Evidence, Material
     from conserva.rendering.figures import Figure
-    from conserva.rendering.formats.templating import Templates
 
 FORMATS = ("tex", "html", "pdf")
 
@@ -81,7 +83,8 @@ def report(
     from conserva.rendering.formats import pdf
     from conserva.rendering.formats.templating import Templates
 
-    folder, filler = Path(out), Templates(templates)
+    folder = Path(out)
+    Templates(templates)  # to refuse a wrong folder before any work
     chosen = Notation.load(notation) if notation else None
     wanted = {*(formats or FORMATS)}
     lacks_tex = "pdf" in wanted and not pdf.has_tex()
@@ -89,12 +92,14 @@ def report(
         wanted = wanted | {"tex"} if not lacks_tex else wanted - {"pdf"} | {"tex"}
     if folder.exists() and not folder.is_dir():
         raise InputError(f"cannot write to {out}: it is not a directory")
-    manuscripts = _manuscripts(targets) if formats in ((), ("html",)) else {}
-    links = [r for each in manuscripts.values() for r in _mark_up(each, folder, filler, chosen)]
-    targets = tuple(target for target in targets if target not in manuscripts)
-    if manuscripts and not targets:
-        sys.exit(output.exit_status(links))
-    order = _Order(frozenset(wanted), detail == "full", simulation, templates, chosen)
+    order = _Order(
+        frozenset(wanted),
+        bool(formats) and "tex" in wanted,
+        detail == "full",
+        simulation,
+        templates,
+        chosen,
+    )
     paths: list[tuple[int, Path]] = []
     setbacks: list[tuple[int, str, int]] = []
     try:
@@ -112,8 +117,9 @@ def report(
     if lacks_tex:
         click.echo(pdf.HOW_TO_GET_TEX, err=True)
     for _, heading, _ in sorted(setbacks, key=itemgetter(0)):
-        click.echo(heading, err=True)
-    sys.exit(output.worst([output.exit_status(links), *(status for *_, status in setbacks)]))
+        if heading:
+            click.echo(heading, err=True)
+    sys.exit(output.worst(status for *_, status in setbacks))
 
 
 @dataclass(frozen=True)
@@ -121,6 +127,7 @@ class _Order:
     """What is wanted of each report."""
 
     formats: frozenset[str]
+    insists_on_tex: bool  # or else a manuscript that its report would replace gets its page alone
     in_full: bool
     simulation: bool
     templates: str | None
@@ -157,10 +164,14 @@ def _drafts(
                 yield numbered
                 advance()
     else:
-        materials = gather(targets)
-        _require_own_files([each.paper.key for each in materials], folder, targets)
+        manuscripts = _manuscripts(targets)
+        others = [target for target in targets if target not in manuscripts]
+        materials = gather(others) if others or not targets else []
+        keys = [*(Path(each).stem for each in manuscripts), *(each.paper.key for each in materials)]
+        _require_own_files(keys, folder, targets if order.insists_on_tex else others)
         vet(order.notation, materials)
-        yield from enumerate(_drafted(order, materials))
+        pages = (_marked_up(order, each, folder) for each in manuscripts.values())
+        yield from enumerate(chain(pages, _drafted(order, materials)))
 
 
 def _draft_alone(order: _Order, ids: Sequence[str]) -> _Draft:
@@ -198,22 +209,39 @@ def _manuscripts(targets: Sequence[str]) -> dict[str, Document]:
     return {target: document for target, document in documents.items() if document.is_refereed}
 
 
-def _mark_up(
-    document: Document, folder: Path, filler: Templates, notation: Notation | None
-) -> list[Result]:
+def _marked_up(order: _Order, document: Document, folder: Path) -> _Draft:
+    """Its page shows every link. In TeX it is the usual report, of those that are results."""
     from conserva.checking import DEFAULT_TIMEOUT
-    from conserva.checking.documents import judged
+    from conserva.checking.targets import select, write_up
+    from conserva.cli.proofreading import Proofreader
     from conserva.printing.latex.notation import Notation
+    from conserva.rendering.formats.templating import Templates
     from conserva.rendering.marked_up import marked_up
+    from conserva.rendering.vetting import vet
+    from conserva.support.recall import Recall
 
     output.print_warnings([document])
-    links = list(judged(document, DEFAULT_TIMEOUT, narrate=True))
-    page = marked_up(document.file, links)
-    folder.mkdir(parents=True, exist_ok=True)
-    path = folder / f"{Path(document.file).stem}.html"
-    write_atomically(path, filler.html("manuscript.html", notation or Notation(), page=page))
-    click.echo(path)
-    return [result for _, result in links if not result.is_premise]
+    with Proofreader(Recall(), copy, DEFAULT_TIMEOUT, with_proofs=True, narrate=True) as reader:
+        links = list(reader.judged(document))
+    results = [result for _, result in links if not result.is_premise]
+    (selection,) = select([document.file])
+    draft = _Draft(selection.paper.key, "", "", {}, [])
+    if "tex" in order.formats and not _is_among(folder / f"{draft.key}.tex", [document.file]):
+        material = material_of(write_up(selection, results))
+        vet(order.notation, [material])
+        (draft,) = _drafted(replace(order, formats=order.formats - {"html"}), [material])
+    if "html" in order.formats:
+        page = marked_up(document.file, links, notation := order.notation or Notation())
+        html = Templates(order.templates).html("manuscript.html", notation, page=page)
+        draft = draft._replace(html=html)
+    # Much of a manuscript stays unknown, and that is no news to its author.
+    headings = (output.heading(each) * (each.verdict == "refuted") for each in results)
+    statuses = (output.exit_status([each]) for each in results)
+    return draft._replace(setbacks=list(zip(headings, statuses, strict=True)))
+
+
+def _is_among(path: Path, targets: Sequence[str]) -> bool:
+    return path.exists() and any(Path(each).exists() and path.samefile(each) for each in targets)
 
 
 def _require_own_files(keys: Sequence[str], folder: Path, targets: Sequence[str]) -> None:
@@ -221,7 +249,7 @@ def _require_own_files(keys: Sequence[str], folder: Path, targets: Sequence[str]
         path = folder / f"{key}.tex"
         if keys.count(key) > 1:
             raise InputError(f"two targets would both be written to {path}; report them apart")
-        if path.exists() and any(Path(t).exists() and path.samefile(t) for t in targets):
+        if _is_among(path, targets):
             raise InputError(f"the report would replace {path}; choose another --out")
 
 
@@ -283,7 +311,7 @@ def _write(draft: _Draft, folder: Path, formats: Collection[str]) -> Iterator[Pa
 
     if "html" in formats:
         yield written(f"{draft.key}.html", draft.html)
-    if "tex" in formats:
+    if draft.tex:
         for name, content in draft.figures.items():
             written(name, content)
         yield (source := written(f"{draft.key}.tex", draft.tex))

@@ -41,7 +41,6 @@ def gather(targets: Sequence[str]) -> list[Material]:
     """Settle the targets, and look up all that their results cite."""
     from conserva.checking.derivations import settle
     from conserva.checking.targets import documents, is_file, select
-    from conserva.rendering.contents import Material
 
     with output.keeping_output_clean():
         # Results are kept once proved. A user's file is left out here, so that it runs only once.
@@ -52,8 +51,13 @@ def gather(targets: Sequence[str]) -> list[Material]:
             for derivation in derivations:
                 settle(derivation)
                 advance()
-        writeups = documents(targets)
-        return [Material(each.paper, each.parts, _cited(each)) for each in writeups]
+        return [*map(material_of, documents(targets))]
+
+
+def material_of(writeup: Writeup) -> Material:
+    from conserva.rendering.contents import Material
+
+    return Material(writeup.paper, writeup.parts, _cited(writeup))
 
 
 def with_detail(materials: Sequence[Material], in_full: bool) -> list[Material]:

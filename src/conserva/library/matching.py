@@ -87,7 +87,9 @@ class Matcher:
         """As few results as will do. They are tried few at a time, or the solver may not return."""
         goal = _respelled(goal.core)
         subjects = _subjects(goal)
-        usable = self._usable(goal) if subjects and not _has_a_limit_of_a_formula(goal) else []
+        if not subjects or _has_a_limit_of_a_formula(goal):
+            return None  # before any paper is loaded
+        usable = self._usable(goal)
         longest = LONGEST_CHAIN if any(isinstance(each, Stieltjes) for each in subjects) else 2
         for length in range(1, longest + 1):
             found = _chains(usable, length, subjects, _subjects(self._hypotheses))

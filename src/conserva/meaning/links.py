@@ -36,6 +36,7 @@ def problems_of(display: Display | Unread, context: Context) -> Iterator[Problem
     if isinstance(display, Unread):
         yield context.unread(display.reason, display.at)
         return
+    context.scope.has_displays = True
     chains = [(chain, _links(chain, context.scope)) for chain in display.chains]
     # What a name stands for may come after its use: in `a = b = c`, and after "where".
     failures: dict[_Link, str] = {}  # for each definition, why it was not read, if it was not
@@ -127,7 +128,7 @@ def _is_unknown(scope: Scope, head: Head, first: Node) -> bool:
         quantity, tag, _ = first.parts
         names = [node.text for node in quantity.walk() if node.kind == "name"]
         scripts = [node.text for node in first.walk() if node.kind in ("sub", "sup")]
-        if scope.chain and not (tag.text or scripts) and {*names} <= {*"NBWT"}:
+        if scope.chain and not any(scripts) and {*names} <= {*"NBWT"}:
             return False
         if notation is None or not any(map(scope.knows, names)):
             return True

@@ -8,6 +8,7 @@ from __future__ import annotations
 
 from conserva.records import Hypothesis
 from conserva.terms import (
+    And,
     Defined,
     Eq,
     Expr,
@@ -150,7 +151,8 @@ def describes_rates(hypothesis: Formula) -> bool:
     return is_equation and hypothesis.args[0].label in (birth.signature, death.signature)
 
 
-def servers(last: Expr) -> tuple[Hypothesis, ...]:
+def servers(last: Expr) -> Hypothesis:
     """M/M/c, or M/M/c/K: c exponential servers, none of which idles while a job waits."""
     bounds = (lam > 0, mu > 0, c >= 1, *[c <= K] * (last is not oo))
-    return (*map(Hypothesis, bounds), *with_rates(last, lam, Min(n, c) * mu))
+    rates = (each.formula for each in with_rates(last, lam, Min(n, c) * mu))
+    return Hypothesis(And(*bounds, *rates), "the queue is M/M/c" + "/K" * (last is not oo))

@@ -67,9 +67,7 @@ def needs_of(quantity: Call, exponential: bool) -> Needs | None:
         case "q.B", (Number(int() as order),) if 1 <= order <= 3:
             return Needs((f"beyond.takacs.busy_{order}",), moments=order)
         case "q.Bstar", _:
-            return Needs(
-                ("birth_death.busy_transform" if exponential else "birth_death.busy_equation",)
-            )
+            return Needs(("beyond.busy_transform" if exponential else "beyond.busy_equation",))
         case "q.Wstar", (symbols.FCFS, _, _):
             return Needs(("fact.pk_transform:wait", _SERVICE))
         case "q.Twhole", (symbols.FCFS, rate):

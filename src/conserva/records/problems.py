@@ -12,6 +12,8 @@ from conserva.terms import Expr, Formula, Relation
 
 Standing = Literal["proved", "refuted", "premise", "unknown"]
 Role = Literal["definition", "assumption", "equation", "restatement", "opening", "step"]
+# With a grave one a link is not refuted, and with a slight one only if a number or a sign mends it.
+Misgiving = Literal["none", "slight", "grave"]
 _NOWHERE = Place()
 
 
@@ -32,6 +34,8 @@ class Readings(Protocol):
     def stated(self) -> Iterator[Relation]: ...
 
     def widening(self, link: Relation) -> Sequence[Readings]: ...
+
+    def rivals(self) -> Iterator[Readings]: ...
 
     def readings(
         self, link: Relation, is_wanted: Callable[[Relation], bool]
@@ -57,8 +61,11 @@ class Link:
     poser: Readings
     role: Role
     is_rounded: bool = False
-    is_in_doubt: bool = False  # then it is not to be refuted, and its problem says what is `lost`
+    doubt: Misgiving = "none"  # its problem says what is `lost`
     past_a_slip: Relation | None = None  # from the side before a refuted link, to this one's end
+    onward: Relation | None = (
+        None  # from the start of a chain's first link to the end of its second
+    )
 
     @property
     def is_given(self) -> bool:

@@ -187,6 +187,7 @@ def _functions(name: Signature, hypotheses: Sequence[Formula], hints: Suggestion
     variables = [Var(f"#argument{n}") for n in range(len(name.roles))]
     x = total((n + 1) * variable for n, variable in enumerate(variables))
     simple: list[Any] = [x, ONE, x**2, exp(-x), ZERO, -x, 1 - exp(-x), x * exp(-x), Fraction(1, 2)]
+    simple = [ONE, ZERO, 2] if name.integer else simple
     implied = [body for each in hypotheses for body in _implied(each.core, name, variables)]
     bodies = [*hints.bodies(name, variables), *implied, *simple]
     return [Lambda(variables, body) for body in bodies]

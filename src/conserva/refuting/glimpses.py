@@ -38,7 +38,7 @@ from conserva.terms import (
 )
 
 _POINTS, _POINTS_TRIED = 60, 8
-_MOST_STEPS, _MOST_TERMS = 20_000, 400
+_MOST_STEPS, _MOST_TERMS = 120_000, 400
 _EXACT, _NUMERICAL = 1e-9, 2e-4  # relative errors
 _FUNCTIONS: dict[str, Callable[..., float]] = {
     **{name: getattr(math, name) for name in ("exp", "log", "sin", "cos", "atan")},
@@ -77,6 +77,11 @@ class Point(NamedTuple):
         if math.isfinite(apart):
             return 0.0 if _COMPARISONS[core.op](lhs, rhs) else apart
         return None
+
+    def is_telling(self, relation: Relation) -> bool:
+        """Not if both sides are 0, as those with indicators are at most points."""
+        core = relation.core
+        return _cost(core) > _MOST_STEPS or any(_value(side, self) != 0 for side in core.args)
 
     def random(self, name: object) -> float:
         return crc32(f"{self.seed} {name} {self.seed**3}".encode()) * 0.6180339887 % 1
@@ -204,7 +209,7 @@ def _terms(at: Callable[[float], float], lo: float, hi: float) -> Iterator[float
         yield (term := at(index))
         largest = max(largest, abs(term))
         small = small + 1 if abs(term) <= 1e-13 * largest else 0
-        if hi == math.inf and small > 8:
+        if hi == math.inf and small > (8 if largest else 80):
             return
     if hi > lo + _MOST_TERMS:
         raise OverflowError
@@ -234,6 +239,8 @@ def _error(term: Term) -> float:
 @memo
 def _cost(term: Term) -> int:
     """About how many operations a value takes."""
+    if isinstance(term, Integral) and any(isinstance(part, Piecewise) for part in subterms(term)):
+        return 2 * _MOST_STEPS  # the rule does not see where it jumps
     repeats = 1
     if term.binds:
         is_series = isinstance(term, Sum) and isinstance(term.hi, Infinity)
@@ -249,11 +256,33 @@ def points_meeting(hypotheses: Sequence[Formula]) -> Iterator[Point]:
     return (point for point in points if not any(map(point.gap, relations)))
 
 
+def telling_points(relation: Relation, hypotheses: Sequence[Formula]) -> Iterator[Point]:
+    """A few that meet the hypotheses. Those at which it says only 0 = 0 come last."""
+
+    def in_order() -> Iterator[Point]:
+        dull = []
+        for point in points_meeting(hypotheses):
+            if point.is_telling(relation):
+                yield point
+            else:
+                dull.append(point)
+                if len(dull) * _cost(relation.core) > _MOST_STEPS:
+                    break
+        yield from dull
+
+    return islice(in_order(), _POINTS_TRIED)
+
+
 def gap_of(relation: Relation, hypotheses: Sequence[Formula]) -> float | None:
     """By what share it fails: 0 if it holds at several points, and None if no point serves."""
-    gaps = (point.gap(relation) for point in islice(points_meeting(hypotheses), _POINTS_TRIED))
+    gaps = (point.gap(relation) for point in telling_points(relation, hypotheses))
     wanted = 2 if relation.op == "=" else _POINTS_TRIED  # an inequality may hold by chance
     return max(islice((gap for gap in gaps if gap is not None), wanted), default=None)
+
+
+def affordable(relation: Relation) -> int:
+    """How many relations like this one may be evaluated in a search."""
+    return 40 * _MOST_STEPS // _cost(relation.core)
 
 
 def may_be_an_identity(relation: Relation) -> bool:

@@ -2,11 +2,14 @@
 
 from __future__ import annotations
 
+import re
 from collections.abc import Callable, Iterator, Sequence
 
 from conserva.kernel.rational import normal
 from conserva.terms import (
+    ONE,
     REVERSED,
+    ZERO,
     Add,
     Aggregate,
     Binder,
@@ -62,12 +65,16 @@ def _within(term: Expr, changes: Changes, symbols: Sequence[Expr], parent: Term)
             yield term.with_args((*term.args[:position], changed, *term.args[position + 1 :]))
 
 
-def _of_numbers(term: Expr, _: Sequence[Expr], parent: Term) -> Iterator[Expr]:
+def _of_numbers(term: Expr, symbols: Sequence[Expr], parent: Term) -> Iterator[Expr]:
+    yield from (other for other in symbols if _is_the_moment_below(other, term))
     is_place = isinstance(parent, Call | Builtin) or (
         isinstance(parent, Pow | Binder) and term is not parent.args[0]
     )
     if isinstance(term, Number):
-        yield from (Number(term.value + step) for step in (1, -1, 2, -2))
+        # A factor or an exponent 0 would wipe out whole symbols. A factor or exponent −1 is a sign.
+        is_scale = isinstance(parent, Mul | Pow)
+        near = (term.value + step for step in (1, -1, 2, -2))
+        yield from (Number(n) for n in near if not is_scale or (n and term.value != -1))
     elif is_place:
         yield from (_tidied(term + step) for step in (1, -1))
     if not isinstance(parent, Mul):
@@ -78,6 +85,27 @@ def _of_numbers(term: Expr, _: Sequence[Expr], parent: Term) -> Iterator[Expr]:
         yield term**2
     if isinstance(term, Pow) and term.args[1] is Number(2):
         yield term.args[0]
+
+
+def _is_the_moment_below(other: Expr, term: Expr) -> bool:
+    """E[X²] for E[X³]. Not E[X] for E[X²], which are equal if X is 0 or 1."""
+    if not isinstance(term, Call) or not isinstance(other, Call) or other.args != term.args:
+        return False
+    power = re.fullmatch(r"(E\[.*\^)([3-9])\]", term.label.name)
+    return power is not None and other.label.name == f"{power[1]}{int(power[2]) - 1}]"
+
+
+def is_trivial(link: Relation) -> bool:
+    """Whether its sides are one formula, but for a factor 1 or a term 0."""
+
+    def bare(term: Term) -> Term:
+        parts = [bare(arg) for arg in term.args]
+        if isinstance(term, Add | Mul):
+            join, unit = (total, ZERO) if isinstance(term, Add) else (product, ONE)
+            return join(part for part in parts if part is not unit and isinstance(part, Expr))
+        return term.with_args(tuple(parts))
+
+    return bare(link.lhs.core) is bare(link.rhs.core)
 
 
 def _of_factors(term: Expr, symbols: Sequence[Expr], parent: Term) -> Iterator[Expr]:

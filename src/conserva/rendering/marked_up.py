@@ -4,18 +4,24 @@ from __future__ import annotations
 
 from collections import Counter
 from collections.abc import Iterable, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
+from functools import cached_property
 from itertools import groupby
 from pathlib import PurePath
 
+from conserva.meaning.refereeing.quantities import in_its_own_notation
 from conserva.printing.latex.formulas import to_latex
-from conserva.records import Assertion, Calculation, Result
+from conserva.printing.latex.line_breaking import Page
+from conserva.printing.latex.notation import Notation
+from conserva.records import Assertion, Calculation, Hypothesis, Result
 from conserva.records.problems import Problem
 from conserva.records.results import Place, Premise
-from conserva.rendering.text.phrases import Math
+from conserva.rendering.text.examples import counterexample
+from conserva.rendering.text.phrases import Math, Phrase
 from conserva.terms import Relation, Term
 
 _SIGNS = {"!=": r"\ne", "<=": r"\le", ">=": r"\ge"}
+_IN_A_LINE = 3
 _OUTCOMES = ("refuted", "proved", "premise", "unknown", "unread")
 
 
@@ -30,16 +36,18 @@ class Cited:
 
 @dataclass(frozen=True)
 class Row:
-    """One link. `left` is left out where it is the right side of the row above."""
+    """One link. If it `continues` a chain, `left` is that chain's first side."""
 
     anchor: str
-    place: str
+    file: str
+    line: int
     outcome: str
     left: Math | None
     right: Math | None
+    continues: bool
     source: str
     note: str
-    values: str
+    counterexample: Phrase
     mend: Math | None
     premises: Sequence[Cited]
     hypotheses: Sequence[Cited]
@@ -55,67 +63,91 @@ class MarkedUp:
     def rows(self) -> list[Row]:
         return [row for display in self.displays for row in display]
 
+    @cached_property
+    def files(self) -> list[str]:
+        return list(dict.fromkeys(display[0].file for display in self.displays))
+
     @property
     def counts(self) -> dict[str, int]:
         found = Counter(row.outcome for row in self.rows)
         return {outcome: found[outcome] for outcome in _OUTCOMES}
 
 
-def marked_up(file: str, links: Sequence[tuple[Problem, Result]]) -> MarkedUp:
+def marked_up(file: str, links: Sequence[tuple[Problem, Result]], notation: Notation) -> MarkedUp:
     anchors = {problem.place: problem.id for problem, _ in links}
     displays = []
     for _, group in groupby(links, key=lambda link: link[0].display):
-        rows, above = [], None
+        rows: list[Row] = []
+        above = None
         for problem, result in group:
-            rows.append(_row(problem, result, above, anchors))
-            above = problem.statement.rhs if isinstance(problem.statement, Relation) else None
+            row, link = _row(problem, result, anchors, notation), problem.statement
+            continues = isinstance(link, Relation) and link.lhs is above
+            rows.append(replace(row, left=rows[-1].left, continues=True) if continues else row)
+            above = link.rhs if isinstance(link, Relation) else None
         displays.append(rows)
     return MarkedUp(PurePath(file).name, displays)
 
 
-def _math(term: Term) -> Math:
-    return Math(rf"\displaystyle {to_latex(term)}")
+def _math(term: Term, sign: str = "") -> Math:
+    before = sign and f"{{}} {_SIGNS.get(sign, sign)} "
+    return Math(rf"\displaystyle {before}{to_latex(in_its_own_notation(term))}")
 
 
-def _place(place: Place) -> str:
-    return f"{PurePath(place.file).name}:{place.line}"
-
-
-def _row(problem: Problem, result: Result, above: Term | None, anchors: dict[Place, str]) -> Row:
+def _row(problem: Problem, result: Result, anchors: dict[Place, str], notation: Notation) -> Row:
     left = right = None
     if isinstance(link := problem.statement, Relation):
-        left = None if link.lhs is above else _math(link.lhs)
-        right = Math(rf"\displaystyle {{}} {_SIGNS.get(link.op, link.op)} {to_latex(link.rhs)}")
+        left, right = _math(link.lhs), _math(link.rhs, link.op)
     outcome = "premise" if result.is_premise else result.verdict if right else "unread"
     example, is_judged = result.counterexample, not result.is_premise
-    values = [f"{name} = {value}" for name, value in example.values.items()] if example else []
-    if example and example.lhs:
-        values.append(f"the sides are {example.lhs} and {example.rhs}")
+    note = result.explanation * is_judged
     return Row(
         problem.id,
-        _place(problem.place),
+        PurePath(problem.place.file).name,
+        problem.place.line,
         outcome,
         left,
         right,
+        False,
         problem.place.excerpt.strip(),
-        result.explanation * is_judged,
-        ", ".join(values),
+        f"{note[0].upper()}{note[1:]}." if note[:2].isalpha() else note,
+        counterexample(replace(example, difference=None), Page(notation=notation))
+        if example
+        else (),
         None if result.mend is None else _math(result.mend),
-        [_cited(each, anchors) for each in result.premises * is_judged],
-        [Cited(_math(h.formula), h.reason) for h in result.hypotheses * is_judged if h.added],
+        [_cited(each, problem.place, anchors) for each in result.premises * is_judged],
+        _by_reason([each for each in result.hypotheses * is_judged if each.added]),
         [line for step in result.steps for line in _lines(step)],
     )
 
 
-def _cited(premise: Premise, anchors: dict[Place, str]) -> Cited:
-    return Cited(_math(premise.formula), _place(premise.place), anchors.get(premise.place, ""))
+def _cited(premise: Premise, here: Place, anchors: dict[Place, str]) -> Cited:
+    place = premise.place
+    where = "line " if place.file == here.file else f"{PurePath(place.file).name}:"
+    return Cited(_math(premise.formula), f"{where}{place.line}", anchors.get(place, ""))
+
+
+def _by_reason(hypotheses: Sequence[Hypothesis]) -> list[Cited]:
+    """A few to a line."""
+    lines = []
+    for reason, group in groupby(hypotheses, key=lambda each: each.reason):
+        formulas = [_math(each.formula).tex for each in group]
+        lines += [
+            Cited(Math(r", \quad ".join(formulas[n : n + _IN_A_LINE])), reason)
+            for n in range(0, len(formulas), _IN_A_LINE)
+        ]
+    return lines
+
+
+def _reason(reason: str) -> str:
+    """To the prover, a premise is a definition."""
+    return "by the premises" if reason.startswith("definition") else reason
 
 
 def _lines(step: Calculation | Assertion) -> Iterable[Cited]:
     if isinstance(step, Assertion):
-        return [Cited(_math(step.formula), step.reason)]
+        return [Cited(_math(step.formula), _reason(step.reason))]
     sides = [step.start, *(line.term for line in step.lines)]
     return [
-        Cited(_math(Relation(before, line.op, line.term)), line.reason)
+        Cited(_math(Relation(before, line.op, line.term)), _reason(line.reason))
         for before, line in zip(sides, step.lines, strict=False)
     ]

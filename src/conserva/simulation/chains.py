@@ -6,6 +6,7 @@ import math
 from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass
 from functools import cached_property, partial
+from itertools import filterfalse
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -30,6 +31,7 @@ from conserva.terms import (
     Stieltjes,
     Term,
     Var,
+    conjuncts,
     oo,
     sqrt,
     substitute,
@@ -56,7 +58,9 @@ class Description(NamedTuple):
     @staticmethod
     def of(hypotheses: Sequence[Hypothesis]) -> Description:
         rates, last = dict(_OPEN_RATES), oo
-        for formula in (h.formula.core for h in hypotheses if chains.describes_rates(h.formula)):
+        for formula in filter(
+            chains.describes_rates, conjuncts(h.formula.core for h in hypotheses)
+        ):
             if isinstance(formula, ForAll):
                 rate, value = formula.at(_STATE).consequence.args
                 rates[rate.label.name] = value
@@ -130,7 +134,8 @@ class ChainSetting(Setting):
 def chain_settings(hypotheses: Sequence[Hypothesis], subject: Term) -> Iterator[ChainSetting]:
     """Queues that meet the hypotheses on the parameters, those that are easy to measure first."""
     rates, others = Description.of(hypotheses), []
-    outline = Outline(1, (h for h in hypotheses if not chains.describes_rates(h.formula)), subject)
+    stated = conjuncts(each.formula for each in hypotheses)
+    outline = Outline(1, map(Hypothesis, filterfalse(chains.describes_rates, stated)), subject)
     for attempt in range(ATTEMPTS):
         setting = ChainSetting(outline, attempt, rates=rates)
         try:

@@ -30,9 +30,11 @@ from conserva.terms import (
     Limit,
     Named,
     Number,
+    Product,
     Term,
     Var,
     all_of,
+    among,
     is_finite,
     subterms,
     within,
@@ -140,8 +142,7 @@ class Desk:
         """The desk for the body of a sum, integral, limit or derivative, and its variable."""
         if (self.ctx, whole) not in self.notes.regions:
             x = self._letter_for(whole)
-            bounds = [in_range(whole, x)] if isinstance(whole, Aggregate) else self._near(whole, x)
-            self.notes.regions[self.ctx, whole] = x, all_of(bounds)
+            self.notes.regions[self.ctx, whole] = x, all_of(self._region(whole, x))
         x, region = self.notes.regions[self.ctx, whole]
         return self.assuming(region), x
 
@@ -153,6 +154,11 @@ class Desk:
         )
         spare = (Var(name, integer) for name in letters if name not in taken)
         return next(spare, None) or self.ctx.fresh(whole, integer)
+
+    def _region(self, whole: Any, x: Var) -> Iterable[Formula]:
+        if isinstance(whole, Product):
+            return [among(whole.lo, x, whole.hi)]
+        return [in_range(whole, x)] if isinstance(whole, Aggregate) else self._near(whole, x)
 
     def _near(self, whole: Limit | Derivative, x: Var) -> Iterator[Formula]:
         point, side = whole.point, whole.side if isinstance(whole, Limit) else 0

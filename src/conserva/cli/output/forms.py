@@ -9,12 +9,13 @@ from typing import TYPE_CHECKING
 
 import click
 
-from conserva.cli.output.as_json import FORMAT
+from conserva.cli.output.as_json import FORMAT, premise_to_json
 from conserva.cli.output.entries import PREMISE, Entry
 from conserva.cli.output.statuses import REFUTED, SUCCESS, UNSETTLED, worst
 from conserva.errors import ConservaError
 from conserva.printing.naming import definition_of
 from conserva.printing.text import to_text
+from conserva.records.results import Premise
 
 if TYPE_CHECKING:
     from conserva.reading import Document
@@ -129,14 +130,16 @@ class Json(Form):
     def _close(self) -> None:
         results = [each.content for each in self._entries if each.outcome != PREMISE]
         whole = {"format": FORMAT, "results": results}
-        if any(document.is_refereed for document in self._documents):
-            whole["premises"] = [each.content for each in self._entries if each.outcome == PREMISE]
+        if manuscripts := [each for each in self._documents if each.kind != "claim"]:
+            given = [each.content for each in self._entries if each.outcome == PREMISE]
+            defined = (Premise(d.formula, d.place) for m in manuscripts for d in m.definitions)
+            whole["premises"] = [*given, *map(premise_to_json, defined)]
         click.echo(json.dumps(whole, indent=2))
 
 
 def print_warnings(documents: Iterable[Document]) -> None:
     for document in documents:
-        for place, message in document.warnings:
+        for place, message in dict.fromkeys(document.warnings):
             click.echo(f"{place.file}:{place.line}: warning: {message}", err=True)
 
 

@@ -182,11 +182,14 @@ def _from(first: Expr, whole: Sum) -> Sum:
     if first is ZERO:
         return whole
     k = Var("#beyond", integer=True)
-    lo, hi = (
-        end if end is oo else difference(end.core, first.core) for end in (whole.lo, whole.hi)
-    )
+    lo, hi = (_less(end, first) for end in (whole.lo, whole.hi))
     body = transform(whole.at(first + k), {Add(first + k, -first): k}.get)
     return Sum(body, (k, lo, hi))
+
+
+def _less(end: Expr, first: Expr) -> Expr:
+    gap = oo if end is oo else difference(end.core, first.core)
+    return gap if gap is oo or isinstance(gap, Number) else end - first
 
 
 def _all_factors(term: Expr) -> list[Expr]:

@@ -69,10 +69,10 @@ class Chains:
         self, term: T, outer: Expr | None, is_target: Callable[[Term], bool], value: Expr
     ) -> T:
         """With the value for a name. The load is varied through the arrival rate."""
-        moves_the_rate = self.in_force is not None and is_load(outer)
+        rates = (LAMBDA, self.current(LAMBDA)) if is_load(outer) else ()
 
         def image(part: Term) -> Term | None:
-            if self.in_force is not None and moves_the_rate and part is LAMBDA:
+            if self.in_force is not None and part in rates:
                 return value * self.in_force.speed
             return value if is_target(part) else None
 

@@ -22,16 +22,19 @@ from conserva.queueing import chains, further
 from conserva.records import Hypothesis
 from conserva.terms import (
     REVERSED,
+    ZERO,
     Expr,
     Term,
     Var,
     define,
     function,
     let,
+    replace,
     transform,
 )
 
 _TEX = {"<": "<", "<=": r"\le", ">": ">", ">=": r"\ge", "=": "=", "!=": r"\ne"}
+_OPERATORS = {"E": "mean", "Var": "variance", "P": "law"}
 _MEANINGS = {
     "N": "number in the system",
     "W": "wait of an admitted job",
@@ -62,7 +65,13 @@ class ChainResolver(Resolver):
             return super().resolved(term, conditions)
         question = Question.unpacked(term)
         value = self.resolved(self._answer(question, conditions), conditions)
-        return self._named(question, value) if self._is_of_this_queue(question) else value
+        if not self._is_of_this_queue(question):
+            return value
+        empty = Question("P", "N", ("=",), question.chain, (ZERO,))
+        if question.operator != LOAD_OF_A_CHAIN and question != empty:
+            named = self.resolved(empty.term, [])
+            value = replace(value, {named.body: named})
+        return self._named(question, value)
 
     def _is_of_this_queue(self, question: Question) -> bool:
         if self._chain is None or not self.is_in_force(question.chain):
@@ -91,7 +100,11 @@ class ChainResolver(Resolver):
     def _named(self, question: Question, value: Expr) -> Expr:
         operator, letter, ops, _, arguments = question
         if operator == LOAD_OF_A_CHAIN:
-            return let("rho", value, meaning="load") if self._names_the_load else value
+            return (
+                let("rho", value, meaning=chains.load.label.meaning)
+                if self._names_the_load
+                else value
+            )
         random = function(letter, "", integer=letter == "N", meaning=_MEANINGS[letter])()
         if operator == "P":
             text, tex = (_event(letter, ops, signs) for signs in ({op: op for op in _TEX}, _TEX))
@@ -101,7 +114,7 @@ class ChainResolver(Resolver):
             head = r"\mathbb{E}" if operator == "E" else r"\mathrm{Var}"
             notation = {"text": f"{operator}[#1]", "tex": f"{head}[#1]"}
         shown = [self.resolved(each, []) for each in arguments]
-        name = " ".join([operator, letter, *ops])
+        name = f"the {_OPERATORS[operator]} of {letter}"
         return define(name, "a" * len(shown), lambda *_: value, **notation)(*shown)
 
 

@@ -8,6 +8,8 @@ from __future__ import annotations
 from collections.abc import Callable
 from typing import NamedTuple
 
+from conserva.kernel.definedness import defined
+from conserva.kernel.rational import difference
 from conserva.meaning.chains import questions
 from conserva.meaning.chains.chain import DISCIPLINES, INSENSITIVE, Chain
 from conserva.meaning.chains.monomials import Monomial, mean_of, monomials
@@ -17,7 +19,7 @@ from conserva.meaning.systems.refusals import NoMeaning
 from conserva.meaning.systems.system import System, constant_value
 from conserva.printing.naming import short_name
 from conserva.queueing import further, symbols
-from conserva.terms import ONE, Call, E, Expr, Var, define, oo
+from conserva.terms import ONE, Call, E, Expr, Term, Var, define, oo, substitute, transform
 
 # Without preemption, and in an order that service times do not affect.
 _BLIND = ("FCFS", "LCFS", "ROS", "RI", "RAP", "Impolite", "Delta", "TwoLevel", "Priority")
@@ -106,9 +108,22 @@ class Letter(NamedTuple):
         return provided(question, self.system.queue.rho < 1)
 
     def mean(self, body: Expr) -> Expr:
+        if self.letter == "N" and self._chain is None and self.system.classes == 1:
+            busy = transform(body, self._while_busy)
+            if busy is not body:
+                return self.mean(busy) + substitute(body - busy, {self.variable: 0}) * _empty
         if self._chain is None or self._is_linear(body):
             return mean_of(body, self.variable, self._of_a_monomial)
         return self._stable(questions.moment(self._chain, "E", self.letter, self.variable, body))
+
+    def _while_busy(self, part: Term) -> Expr | None:
+        """Max(N − 1, 0) and Min(N, 1), for N ≥ 1."""
+        if part.label in ("Min", "Max") and not part.loose:
+            for larger, smaller in (part.args, part.args[::-1]):
+                if difference(larger.core, smaller.core) is difference(self.variable, ONE):
+                    is_plain = not defined(larger, smaller)
+                    return (larger if part.label == "Max" else smaller) if is_plain else None
+        return None
 
     def variance(self, body: Expr) -> Expr:
         if self._chain is None:

@@ -68,11 +68,11 @@ class _Reading(NamedTuple):
 
 def moment(reader: Interpreter, node: Node) -> Expr | None:
     """E[…] or Var[…], if one of these letters is what is random in it."""
-    inside, chain = node.parts[0].bare, reader.scope.chain
-    if chain and (len(node.parts) > 1 or inside.kind == "given"):
+    chain = reader.scope.chain
+    is_plain = len(node.parts) == 1 and node.parts[0].bare.kind != "given"
+    if chain and not is_plain:
         raise Unreadable(f"in a birth–death queue {node.text} takes one formula", node.at)
-    is_plain = len(node.parts) == 1 and inside.kind != "given"
-    reading = _read(reader, [inside]) if is_plain else None
+    reading = _read(reader, [node.parts[0].bare]) if is_plain else None
     if reading is None:
         return None
     random, variable, (body,) = reading
@@ -86,9 +86,8 @@ def moment(reader: Interpreter, node: Node) -> Expr | None:
 
 
 def probability(reader: Interpreter, node: Node) -> Expr | None:
-    event, chain = node.parts[0].bare, reader.scope.chain
-    is_plain = len(node.parts) == 1 and event.kind == "chain"
-    reading = _read(reader, event.parts[::2]) if is_plain else None
+    event, chain = node.parts[0].bare if len(node.parts) == 1 else node, reader.scope.chain
+    reading = _read(reader, event.parts[::2]) if event.kind == "chain" else None
     if reading is None and chain:
         raise Unreadable("P takes one relation, as in P(N >= c) or P(a < W <= b)", node.at)
     if reading is None:
@@ -181,6 +180,8 @@ def _may_be_random(reader: Interpreter, name: str) -> bool:
         return False
     if reader.scope.chain:
         return name in _OF_A_CHAIN
+    if name == "B" and reader.in_latex and reader.scope.has_displays:
+        return False  # many authors write B for the service time
     is_scheduled = name.startswith("N_") and find_discipline(name[2:]) is not None
     return reader.scope.notation is not None and (name in ("N", "B") or is_scheduled)
 

@@ -86,6 +86,7 @@ class Scope:
     def __init__(self) -> None:
         self.notation: QueueNotation | None = None
         self.chains: Chains | None = None  # once a text speaks of a birth–death queue
+        self.has_displays = False  # whether it is a manuscript's
         self.definitions: dict[str, Meaning] = {}
         self.symbols: dict[str, Var] = {}
         self.variations: list[Variation] = []  # those of the statement that is being read

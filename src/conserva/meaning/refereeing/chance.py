@@ -10,7 +10,7 @@ from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 
 from conserva.kernel.rational import normal
-from conserva.meaning.refereeing.quantities import MOST_ARGUMENTS, letter_of
+from conserva.meaning.refereeing.quantities import MOST_ARGUMENTS, in_its_own_notation, letter_of
 from conserva.meaning.systems.refusals import NoMeaning
 from conserva.printing.latex.formulas import to_latex
 from conserva.printing.text import to_text
@@ -155,7 +155,7 @@ class Chance:
 
         text = f"{operator}{self.tag and '_' + self.tag}[{written(to_text, ' | ')}]"
         tag = self.tag and f"_{{{to_latex(Var(self.tag))}}}"
-        tex = rf"\mathrm{{{operator}}}{tag}[" + written(to_latex, r" \mid ") + "]"
+        tex = rf"\mathrm{{{operator}}}{tag}[" + written(_typeset, r" \mid ") + "]"
         stays_random = any(isinstance(each, Expr) and self.is_random(each) for each in self.given)
         roles, own = "a" * len(constants), _OWN * stays_random
         return Signature(text, roles, tex=tex, text=text, meaning=own), tuple(constants)
@@ -173,6 +173,10 @@ class Chance:
         inner = isinstance(term, Call | Relation)
         args = [self._holed(arg, constants, inner) for arg in term.args[: _holed_count(term)]]
         return term.with_args((*args, *term.args[len(args) :]))
+
+
+def _typeset(term: Term) -> str:
+    return to_latex(in_its_own_notation(term))
 
 
 def _holed_count(term: Term) -> int:

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import re
 from collections.abc import Iterable, Iterator
 
 from conserva.kernel.definedness import defined
@@ -36,9 +37,11 @@ from conserva.terms import (
     Var,
     is_integer,
     oo,
+    replace,
     substitute,
     subterms,
     total,
+    transform,
 )
 
 
@@ -63,8 +66,21 @@ def conventions(statement: Relation) -> list[Hypothesis]:
     return [Hypothesis(formula, added=True, reason=why) for formula, why in found.items()]
 
 
-def customary(statement: Relation) -> Iterator[tuple[Expr, Expr]]:
-    """Quantities, each with a value that an author may think too usual to state."""
+def by_custom(statement: Relation) -> Iterator[tuple[str, Relation]]:
+    """Facts that an author may think too usual to state, each with the statement that it gives."""
+    for quantity, value in _usual_values(statement):
+        yield f"{quantity!r} = {value!r}", replace(statement.core, {quantity: value})
+    yield "that its random variables have one law", transform(statement.core, _without_indices)
+
+
+def _without_indices(term: Term) -> Term | None:
+    """E[X₁] for E[Xₖ]. The name of a mean or a probability shows which arguments are indices."""
+    if not isinstance(term, Call) or not (places := re.findall(r"\[#(\d)\]", term.label.name[2:])):
+        return None
+    return term.with_args(tuple(ONE if str(n) in places else a for n, a in enumerate(term.args, 1)))
+
+
+def _usual_values(statement: Relation) -> Iterator[tuple[Expr, Expr]]:
     found = [each for each in quantities(statement) if not each.loose]
     named = {repr(each): each for each in found}
     p, q, rho, rate, mu = map(named.get, ("p", "q", "rho", "lambda", "mu"))

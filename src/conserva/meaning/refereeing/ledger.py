@@ -17,18 +17,19 @@ from conserva.syntax.latex.words import MATRIX
 from conserva.syntax.manuscripts.items import Boundary
 from conserva.terms import Expr, Relation
 
+MOST_RIVALS = 8
 _ANSWERS = ("sol", "answer", "hint", "proof")  # these go on from the scope before them
 _LASTING = ("th", "lemma", "prop", "cor")  # what these state is used after them
 
 
 class Ledger:
     def __init__(self, recall: Recall) -> None:
-        self.premises = Premises()
         self._recall = recall
         self._outer: list[Premises] = []
         self._just_closed: Premises | None = None
-        self._given: set[Hashable] = set()  # the quantities that a premise has given a value
-        self._contested: set[Hashable] = set()  # and those that another premise has, too
+        self._given: dict[Hashable, tuple[Rule, ...]] = {}  # the values that premises have given
+        self._contested: dict[Hashable, tuple[Rule, ...]] = {}  # those, where there are several
+        self.premises = Premises(rivals=self._contested)  # a view, which no scope puts back
         self._of_this_sentence: list[Rule] = []
         self._order: dict[Expr, int] = {}  # in which the quantities first came up
 
@@ -108,8 +109,9 @@ class Ledger:
         """A premise that gives a name anew may begin another model, so the older ones age."""
         shelf, is_new = shelf_of(rule.subject), not is_derived and not rule.is_setting
         if is_new and (rule.parameters or not rule.subject.args):
-            self._contested |= {shelf} & self._given
-            self._given.add(shelf)
+            others = [each for each in self._given.get(shelf, ()) if each.value is not rule.value]
+            self._given[shelf] = (*others[-MOST_RIVALS:], rule)
+            self._contested |= {shelf: self._given[shelf]} if others else {}
         if is_new and self.premises.rebinds(rule):
             self.premises = self.premises.aged(self._contested, since=self._of_this_sentence)
         self._of_this_sentence.append(rule)

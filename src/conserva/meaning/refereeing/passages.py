@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import re
 from collections.abc import Iterable, Iterator, Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from functools import cached_property
 
 from conserva.meaning.refereeing.wording import Wording, wording
@@ -12,7 +12,7 @@ from conserva.support.recall import Recall
 from conserva.syntax.latex.cleaning import ARROWS, DEFINES, DEFINES_RIGHT, IDENTICAL
 from conserva.syntax.latex.items import spelling
 from conserva.syntax.latex.tokens import SPACE
-from conserva.syntax.manuscripts.chains import Chain
+from conserva.syntax.manuscripts.chains import MISSING, Chain
 from conserva.syntax.manuscripts.items import (
     Boundary,
     Display,
@@ -30,6 +30,7 @@ _CONDITION = re.compile(
     r"\b(if|iff|when(ever)?|for|at|provided|case|unless|until|given|long as|on|whether)"
     r"( (that|all|every|each|any|some|a|an|the|of|only|also|fixed|time|integers?))*( ,)?$"
 )
+_APPROACH = re.compile(rf"{_CONDITION.pattern}|(^,?|\b(as|let|letting|taking|sending))$")
 _JOINS = re.compile(r"(, ?)?(and|or)?")
 _NEW_CLAUSE = re.compile(r"\b(and|but|while|whereas|then|so|hence|thus)\b|[;:]")
 _SETS_OFF_A_RANGE = re.compile(r",?( ?(where|with|here))?")
@@ -46,12 +47,9 @@ class Said:
     """A formula that a sentence states, with the conditions that the sentence puts on it."""
 
     formula: Formula
+    chains: list[Chain]
     wording: Wording
     conditions: list[Chain] = field(default_factory=list)
-
-    @property
-    def chains(self) -> Sequence[Chain]:
-        return self.formula.chains
 
     @cached_property
     def statements(self) -> list[tuple[Chain, tuple[Chain, ...]]]:
@@ -119,9 +117,9 @@ def passages(items: Sequence[Item], recall: Recall) -> Iterator[tuple[Passage, i
     moved, stop = 0, None
 
     def sentence() -> Iterator[tuple[Passage, int]]:
-        for each in (
-            recall(_sentence, tuple(formulas), stop.words if stop else "") if formulas else ()
-        ):
+        first = next(iter(formulas.values()), 0)
+        apart = tuple([(formula, by - first) for formula, by in formulas.items()])
+        for each in recall(_sentence, apart, stop.words if stop else "") if formulas else ():
             yield each, formulas[each.formula] if isinstance(each, Said) else 0
         formulas.clear()
 
@@ -146,19 +144,45 @@ def _first_letter(formula: Inline) -> list[str]:
     return [name.lstrip("\\") + "_" * (texts[1:2] == ["_"]) for name in texts[:1]]
 
 
-def _sentence(formulas: Sequence[Formula], last_words: str) -> list[Passage]:
+def _sentence(apart: Sequence[tuple[Formula, int]], last_words: str) -> list[Passage]:
+    formulas = _joined(apart)
     inline = [each for each in formulas if isinstance(each, Inline)]
     called = (each for each in inline if _MATRIX.search(each.lead.latest))
     matrices = [Matrices(frozenset(_first_letter(each))) for each in called]
     between = [*(each.lead.latest for each in formulas), last_words]
     words = " ".join(" $ ".join(between).split())
     said = (
-        Said(each, wording(isinstance(each, Display), each.lead.words, after, words))
-        for each, after in zip(formulas, between[1:], strict=True)
-        if each.chains
+        Said(each, chains, wording(isinstance(each, Display), each.lead.words, after, words))
+        for (each, chains), after in zip(formulas.items(), between[1:], strict=True)
+        if chains
     )
     stated = _stated(said)
     return [*matrices, *stated, FullStop(last_words)] if stated else [*matrices]
+
+
+def _joined(apart: Sequence[tuple[Formula, int]]) -> dict[Formula, list[Chain]]:
+    """A display that begins with a sign, straight after another, goes on with that one's chain."""
+    joined: dict[Formula, list[Chain]] = {}
+    above: list[Chain] = []
+    start = 0
+    for formula, moved in apart:
+        chains = list(formula.chains)
+        goes_on = bool(chains) and chains[0].sides[0].text == MISSING and not formula.lead.latest
+        if goes_on and isinstance(formula, Display) and len(above) == len(chains) == 1:
+            (first,), (rest,) = above, chains
+            above[0] = replace(
+                first,
+                sides=[*first.sides, *rest.sides[1:]],
+                signs=[*first.signs, *(s._replace(at=s.at + moved - start) for s in rest.signs)],
+                fault=first.fault or rest.fault,
+                letters=first.letters | rest.letters,
+                ends_in_a_unit=rest.ends_in_a_unit and not first.fault,
+                has_log=first.has_log or rest.has_log,
+            )
+        else:
+            joined[formula], start = chains, moved
+            above = chains if isinstance(formula, Display) else []
+    return joined
 
 
 def _stated(formulas: Iterable[Said]) -> list[Said]:
@@ -172,7 +196,7 @@ def _stated(formulas: Iterable[Said]) -> list[Said]:
         is_inline = not said.wording.is_displayed
         if is_inline and listing is not None and _JOINS.fullmatch(words):
             listing += chains if "or" not in words else [_unread(chains[0])]
-        elif is_inline and (_CONDITION.search(words) or is_an_approach(chains[0])):
+        elif is_inline and (_APPROACH if is_an_approach(chains[0]) else _CONDITION).search(words):
             is_near = len(words.split()) <= _LONGEST_LINK_TO_A_CONDITION or _GOES_ON.match(words)
             if last is not None and is_near and not _NEW_CLAUSE.search(words):
                 listing = last.conditions

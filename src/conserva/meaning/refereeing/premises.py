@@ -9,7 +9,7 @@ from __future__ import annotations
 from collections.abc import Container, Hashable, Iterable, Iterator, Mapping
 from dataclasses import dataclass, field, replace
 from functools import cached_property
-from itertools import compress
+from itertools import chain, compress
 
 from conserva.meaning.refereeing.quantities import RATES, kinds, letter_of, quantities
 from conserva.support.memory import memo
@@ -62,6 +62,7 @@ class Premises:
     unread: tuple[UnreadTie, ...] = ()
     matrices: frozenset[str] = frozenset()
     earlier: Mapping[Hashable, tuple[Rule, ...]] = field(default_factory=dict)
+    rivals: Mapping[Hashable, tuple[Rule, ...]] = field(default_factory=dict)  # given anywhere
     places: Mapping[Relation, int] = field(default_factory=dict)  # where each was last stated
 
     def __hash__(self) -> int:
@@ -72,10 +73,14 @@ class Premises:
         reached = self._reached(shelves, set())
         is_apt = (not reached.isdisjoint(self._reached(shelves_in(b), set())) for b in self.bounds)
         bounds = tuple(compress(self.bounds, list(is_apt)))
-        self._reached((shelf for each in bounds for shelf in shelves_in(each)), reached)
+        older = (each for each in reached if each not in self.rules and self.earlier.get(each))
+        rivals = {each: self.rivals[each] for each in older if each in self.rivals}
+        further = [*map(shelves_in, bounds), *(r.shelves for rs in rivals.values() for r in rs)]
+        self._reached(chain.from_iterable(further), reached)
         rules = {each: self.rules[each] for each in reached if self.rules.get(each)}
         older = (each for each in reached if each not in self.rules and self.earlier.get(each))
-        return Premises(rules, bounds, earlier={each: self.earlier[each] for each in older})
+        earlier = {each: self.earlier[each] for each in older}
+        return Premises(rules, bounds, earlier=earlier, rivals=rivals)
 
     def _reached(self, shelves: Iterable[Hashable], reached: set[Hashable]) -> set[Hashable]:
         pending = list(shelves)
@@ -137,7 +142,9 @@ class Premises:
         lasting = {k: tuple(r for r in old if not r.is_setting) for k, old in earlier.items()}
         letters = ({*map(letter_of, quantities(each))} for each in self.bounds)
         bounds = (each for each, its in zip(self.bounds, letters, strict=True) if its & {*RATES})
-        return Premises(bounds=tuple(bounds), earlier=lasting, places=self.places)
+        return Premises(
+            bounds=tuple(bounds), earlier=lasting, rivals=self.rivals, places=self.places
+        )
 
 
 def shelf_of(term: Term) -> Hashable:

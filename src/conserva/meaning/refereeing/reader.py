@@ -66,6 +66,7 @@ _INDICATORS = ("indicator", "1", "I", "bbI", "bfI", "chi")
 
 _FLOOR = Signature("floor", "a", integer=True, tex=r"\lfloor #1 \rfloor")
 _PLAIN_WORDS = re.compile(r"(?:(?:[A-Za-z]{2,}|[aA]|[0-9]+)(?:[-\s]+|$))+")
+DENSITY = "dF"
 _WHOLE = "whole"  # an operator around the end of a sum
 
 
@@ -159,9 +160,8 @@ class OpenReader(Interpreter):
 
     def _against_a_law(self, body: Node, span: Node, law: Node) -> Expr:
         """dF(x) is an unknown function of x, times dx."""
-        self.guess = "dF was taken to have a density"
         at = Node("group", law.at, "(", span.parts[:1])
-        density = (law.items[0]._replace(text="dF"), *law.items[1:], at)
+        density = (law.items[0]._replace(text=DENSITY), *law.items[1:], at)
         factors = (Node("group", body.at, "{", (body,)), *density)
         parts = (Node("run", body.at, "", factors), span)
         return calculus.integral(self, Node("apply", law.at, "Integral", parts))
@@ -303,6 +303,8 @@ class OpenReader(Interpreter):
         if primed or is_lone(group):
             return True
         inside = names_in(group)
+        if family == "Gamma" and not is_plain:
+            return True
         if known is None and not is_plain:
             readings = (f"the function {name} at a point", f"{name} times a bracket")
             raise two_readings(*readings, group.at, r"write \cdot for a product")
@@ -374,7 +376,7 @@ class OpenReader(Interpreter):
         hides_an_index = len(tag.text) < 4 and {*tag.text} & (INDEX_LETTERS | self.bound.keys())
         if len(nodes) != 1 or hides_an_index or not re.fullmatch(r"\w*", tag.text):
             raise Unreadable(f"{moment.text} in this form is not read", moment.at)
-        body = self.value(nodes[0])
+        body = self._in_words(nodes[0]) if _has_words(nodes[0]) else self.value(nodes[0])
         chance = replace(self._chance([body]), given=given, tag=tag.text)
         return chance.mean(body) if moment.text == "E" else chance.variance(body)
 

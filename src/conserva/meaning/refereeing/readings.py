@@ -53,6 +53,13 @@ class Poser:
             posers.append(replace(self, premises=self._without_circles(link, widest, kept)))
         return posers
 
+    def rivals(self) -> Iterator[Poser]:
+        """Each with another of the values that the text has given to an earlier quantity."""
+        for shelf, rules in self.premises.rivals.items():
+            for rule in rules:
+                premises = replace(self.premises, rules={**self.premises.rules, shelf: (rule,)})
+                yield replace(self, premises=premises)
+
     def _without_circles(self, link: Relation, premises: Premises, kept: set[Rule]) -> Premises:
         while True:
             rewriter = Rewriter(premises, self.given)

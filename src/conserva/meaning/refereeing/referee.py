@@ -15,6 +15,7 @@ from conserva.meaning.refereeing.ledger import Ledger
 from conserva.meaning.refereeing.passages import Matrices, Said, passages
 from conserva.meaning.refereeing.premises import Premises, shelves_in
 from conserva.meaning.refereeing.quantities import kinds, letter_of, quantities
+from conserva.meaning.refereeing.reader import DENSITY
 from conserva.meaning.refereeing.readings import Poser
 from conserva.meaning.refereeing.rewriting import Rewriter, hides
 from conserva.meaning.refereeing.solving import is_a_name, subject_of
@@ -97,7 +98,7 @@ class _Referee:
                 continue
             link, doubt, letters = posed
             if not doubt and (doubt := self._unread_tie(letters, sign.at + moved)):
-                link = replace(link, is_in_doubt=True)
+                link = replace(link, doubt="slight")
             if standings[-1:] == ["refuted"] and written.sign(position - 1) == "=":
                 link = _past_a_slip(link, written, position)
             places = {each: premises.places.get(each) for each in link.poser.stated}
@@ -154,7 +155,10 @@ def _posed(written: Written, premises: Premises, newest: Sequence[Expr]) -> list
 
 
 def _link(written: Written, position: int, relation: Relation, premises: Premises) -> Posed:
-    sides = [relation, *written.sides[:position][-1:], *written.given]
+    goes_on = position == 0 and relation.op == "=" and written.end_of_equations(0) > 1
+    after = written.sides[2] if goes_on else ""
+    onward = None if isinstance(after, str) else relation.with_args((relation.lhs, after))
+    sides = [relation, after, *written.sides[:position][-1:], *written.given]
     premises = premises.about(shelves_in(*(each for each in sides if not isinstance(each, str))))
     poser = Poser(premises, written.given, written.last_place(position))
     written_out = poser.written_out(relation)
@@ -162,7 +166,16 @@ def _link(written: Written, position: int, relation: Relation, premises: Premise
     role = _role(written, position, relation, premises)
     letters = {name for side in written.chain.sides[position:][:2] for name in names_in(side)}
     letters |= {*map(letter_of, quantities(written_out))}
-    link = Link(relation, poser, role, written.is_rounded(position), bool(doubt))
+    link = Link(
+        relation,
+        poser,
+        role,
+        written.is_rounded(position),
+        "grave" if doubt else "none",
+        onward=onward,
+    )
+    if not doubt and DENSITY in map(letter_of, quantities(written_out)):
+        link, doubt = replace(link, doubt="slight"), "dF was taken to have a density"
     return link, doubt, frozenset(letters if quantities(written_out) else ())
 
 
@@ -201,7 +214,10 @@ def _role(written: Written, position: int, relation: Relation, premises: Premise
         return "restatement" if is_old and not is_new else "definition"
     if not is_first:
         return "step"
-    is_recurrent = isinstance(lhs, Var) and lhs in rhs.free  # an update, or a fixed point
+    # An update, or a fixed point:
+    is_recurrent = (
+        isinstance(lhs, Var) and lhs in rhs.free and not any(p.binds for p in subterms(rhs))
+    )
     is_modelling = written.wording.may_begin_a_model and (
         is_a_name(lhs) or kinds(lhs) != kinds(rhs)
     )
@@ -236,4 +252,5 @@ def _doubt(written: Written, position: int, written_out: Relation) -> str:
         return "i may be the imaginary unit"
     if written.sign(position) in APPROXIMATELY:
         return "an approximation is compared only between numbers"
-    return written.wording.doubt
+    is_explained = any(sign.text in APPROXIMATELY for sign in written.chain.signs)
+    return "" if is_explained and written.wording.speaks_of_size else written.wording.doubt

@@ -78,6 +78,16 @@ def solved(
     return _linear(left, right, _unknowns(left, right, lhs, newest))
 
 
+def solved_for_the_rest(
+    lhs: Expr, rhs: Expr, premises: Premises, given: Sequence[Relation]
+) -> Solved | None:
+    """Where L has a value, L = λW gives W: the one quantity that the value does not speak of."""
+    left, right = (Rewriter(premises, given).rewritten(side).core for side in (lhs, rhs))
+    rest = [each for each in quantities(right) if each not in quantities(left)]
+    is_known = subject_of(lhs) is not None and left is not lhs.core
+    return _linear(left, right, rest) if is_known and len(rest) == 1 else None
+
+
 def _unknowns(left: Expr, right: Expr, lhs: Expr, newest: Sequence[Expr]) -> list[Expr]:
     """Sums of unknowns first, then values of functions and means, and symbols last."""
 

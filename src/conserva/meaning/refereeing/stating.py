@@ -9,7 +9,7 @@ from conserva.kernel.rational import difference
 from conserva.meaning.refereeing.premises import Premises, Rule
 from conserva.meaning.refereeing.quantities import PROBABILITIES, letter_of, quantities
 from conserva.meaning.refereeing.rewriting import Rewriter, hides
-from conserva.meaning.refereeing.solving import Solved, is_a_name, solved
+from conserva.meaning.refereeing.solving import Solved, is_a_name, solved, solved_for_the_rest
 from conserva.meaning.refereeing.usage import INDEX_LETTERS
 from conserva.meaning.refereeing.written import REFUSALS, Written
 from conserva.records.problems import Standing
@@ -67,7 +67,10 @@ def _stated(
     # An example's result does not replace the formula that it was worked out from.
     is_example = is_named and formulas and _has_settings(formulas[-1], written, premises)
     rhs = formulas[-1] if is_example and "refuted" not in standings else later[-1]
-    found = solved(lhs, rhs, under_its_conditions(premises, written, newest), written.given, newest)
+    known = under_its_conditions(premises, written, newest)
+    is_a_law = written.wording.cites_a_law and standing == "premise"
+    found = solved_for_the_rest(lhs, rhs, known, written.given) if is_a_law else None
+    found = found or solved(lhs, rhs, known, written.given, newest)
     if not found or not (standing == "premise" or found.is_explicit):
         return None
     return _rule(found, Eq(lhs, rhs), written, premises)

@@ -12,7 +12,7 @@ from conserva.syntax.manuscripts.chains import Chain
 from conserva.syntax.tree import Node
 
 INDEX_LETTERS = frozenset("ijklmn")
-_NEVER_WHOLE = frozenset("estuxyz")
+_USUALLY_REAL = frozenset("stuxyz")
 
 
 Note = tuple[str, str, str]  # a letter or a stem, a field of Usage, and a detail
@@ -25,12 +25,13 @@ class Usage:
     indexed: set[tuple[str, str]] = field(default_factory=set)  # ρ_x, beside a plain x
     subscripted: set[str] = field(default_factory=set)
     whole: set[str] = field(default_factory=set)
+    varied: set[str] = field(default_factory=set)  # by an integral, a derivative or a limit
     counts: set[str] = field(default_factory=set)  # as the A of A(t), where a sum ends
     random: set[str] = field(default_factory=set)  # seen alone in E[…] or Var[…]
     numbered: set[str] = field(default_factory=set)  # as d_k^1, so that ^2 is no power either
 
     def notes(self) -> Iterator[Note]:
-        for kind in ("plain", "subscripted", "whole", "counts", "random", "numbered"):
+        for kind in ("plain", "subscripted", "whole", "varied", "counts", "random", "numbered"):
             yield from ((name, kind, "") for name in getattr(self, kind))
         yield from ((name, "indexed", script) for name, script in self.indexed)
         for name, arguments in self.arguments.items():
@@ -44,6 +45,7 @@ class Usage:
                 usage.arguments.setdefault(name, set()).update({detail} - {""})
             else:
                 getattr(usage, kind).add((name, detail) if detail else name)
+        usage.whole -= usage.varied & _USUALLY_REAL
         return usage
 
 
@@ -72,7 +74,7 @@ def _surveyed(chain: Chain) -> tuple[list[str], frozenset[Note]]:
         elif node.kind in ("sum", "run") and any(part.bare.text == DOTS for part in node.parts):
             last = node.parts[-1:] if node.kind == "sum" else node.parts
             usage.whole |= {*INDEX_LETTERS, *"KMN"} & set[str]().union(*map(names_in, last))
-    usage.whole = {name for name in usage.whole if len(name) == 1} - _NEVER_WHOLE
+    usage.whole = {name for name in usage.whole if len(name) == 1} - {"e"}
     return sorted(set[str]().union(*map(names_in, chain.sides))), frozenset(usage.notes())
 
 
@@ -152,6 +154,8 @@ def _note_operator(usage: Usage, node: Node) -> None:
         usage.whole |= names_in(index) & INDEX_LETTERS
         for end in ends:
             _note_end(usage, end)
+    elif node.text in ("Integral", "Stieltjes", "Derivative", "Limit"):
+        usage.varied |= names_in(node.parts[1])
     elif node.text == "binomial":
         usage.whole |= names_in(node.parts[1]) | (names_in(node.parts[0]) & INDEX_LETTERS)
     elif node.text in ("E", "Var"):

@@ -7,7 +7,8 @@ from typing import NamedTuple
 
 _DENIED = re.compile(
     r"\b(wrong|false|incorrect|mistake|naive|tempt\w+)\b"
-    r"|\b(not|never|cannot|\w+n t|fails?)\b(?!.*(, (and )?so|\bhence|\bthus|\btherefore)\b)"
+    r"|\b(not|never|cannot|\w+n t|fails?)\b(?! (depend|contribute|matter|change|affect|need))"
+    r"([^,;]*$| (\w+ )?(true|holds?|correct|valid|so|follow|have|the case)\b)"
 )
 _THEN_DENIED = re.compile(
     r"(, )?(which |this |but this )?(\w+ ){0,2}"
@@ -21,10 +22,12 @@ _ONLY_MENTIONED = re.compile(
 _EQUATION = re.compile(
     r"\b(let|defin\w+|put|set(ting)?|suppose|assum\w+|choose|denote|approximat\w+|solv(e|es)"
     r"|satisf\w+|such that|must|requires?|condition)\b"
+    r"|\b(balance|steady state|equilibrium|traffic) equations?( (are|is|reads?|for)\b[^,]*)?( :)?$"
 )
 _ANOTHER_MODEL = re.compile(
     r"\b(tak(e|ing)|consider|write|now|model|case|instead|letter|symbol|notation)\b"
 )
+_LAW = re.compile(r"\b(little|wald|pasta|law|theorem|identity)\b")
 _RANGE = re.compile(
     r"\b(for|if|when(ever)?|provided|with|at|case|as long as) (\S+ ){0,4}"
     r"((?<!non )(positive|negative)|non ?zero|large(r)?|small(er)?|even|odd|at (least|most)"
@@ -48,8 +51,10 @@ class Wording(NamedTuple):
     is_only_mentioned: bool = False  # as a goal, an event or one of several possibilities
     is_an_equation: bool = False  # it is assumed, or is to be solved
     may_begin_a_model: bool = False
+    cites_a_law: bool = False  # so that it adds to what is known, and replaces nothing
     is_supposed: bool = False  # it holds under a condition that stands in words
     has_range: bool = False  # in words, so that it is not known for which indices it holds
+    speaks_of_size: bool = False  # as in "for large n", which a ≈ in the chain accounts for
     doubt: str = ""  # why a counterexample might miss what it means
 
 
@@ -57,6 +62,7 @@ def wording(is_displayed: bool, before: str, after: str, sentence: str) -> Wordi
     """From the words of its sentence before it, those up to the next formula, and all of them."""
     is_denied = bool(_DENIED.search(before) or _THEN_DENIED.match(after))
     is_an_equation, has_range = bool(_EQUATION.search(before)), bool(_RANGE.search(sentence))
+    may_begin_a_model = is_an_equation or bool(_ANOTHER_MODEL.search(before))
     doubts = {
         "the text may mean it to be false": is_denied,
         "its range stands in words, which are not read": has_range,
@@ -68,8 +74,10 @@ def wording(is_displayed: bool, before: str, after: str, sentence: str) -> Wordi
         is_denied,
         not is_displayed and bool(_ONLY_MENTIONED.search(before)),
         is_an_equation,
-        is_an_equation or bool(_ANOTHER_MODEL.search(before)),
+        may_begin_a_model,
+        not may_begin_a_model and bool(_LAW.search(before)),
         has_range or bool(_SUPPOSITION.search(sentence)),
         has_range,
+        bool(_APPROXIMATE.search(sentence) or re.search(r"\b(large|small)\b", sentence)),
         next((doubt for doubt, applies in doubts.items() if applies), ""),
     )

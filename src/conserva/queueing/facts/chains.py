@@ -38,7 +38,7 @@ def _clauses(statements: Statements, of_servers: bool = False) -> Iterator[Claus
         given: tuple[Hypothesis, ...] = chains.stationary(last)
         if of_servers:
             settles = tuple(map(Hypothesis, chains.SETTLES)) if last is oo else ()
-            given = (*chains.servers(last), *settles)
+            given = (chains.servers(last), *settles)
         yield from (Clause(name + suffix, given, each) for name, each in statements(last).items())
 
 
@@ -72,7 +72,7 @@ def _flows(last: Expr) -> dict[str, Formula]:
 
 def _waiting_room(last: Expr) -> dict[str, Formula]:
     waiting = Sum((n - c) * p(n), (n, c, last))
-    return {"wait": _if_finite(chains.wait_mean, waiting / chains.throughput, last)}
+    return {"wait": Eq(chains.wait_mean, waiting / chains.throughput)}
 
 
 chain_little = Fact(
@@ -97,8 +97,8 @@ def _stages(last: Expr) -> dict[str, Formula]:
     tail = exp(-speed * t) * over_delayed(poisson)
     return {
         "delay": Eq(chains.delayed, over_delayed()),
-        "tail": for_all(t, t > 0, _if_finite(chains.wait_tail(t), tail, last)),
-        "moment": for_all(k, k >= 1, _if_finite(chains.wait_moment(k), moment, last)),
+        "tail": for_all(t, t > 0, Eq(chains.wait_tail(t), tail)),
+        "moment": for_all(k, k >= 1, Eq(chains.wait_moment(k), moment)),
         "transform": for_all(
             s, speed + s > 0, _if_finite(chains.wait_transform(s), transform, last)
         ),

@@ -112,6 +112,7 @@ def _mend(
         if text.startswith(_TEXT_MARK):
             child.text = words[int(text[1:])].replace(" ", "\u00a0")
         elif text in _BRACKETS:
+            size = size or _SIZES["Big"] * ("minsize" in child.attrib)  # around a binomial
             stretch = {"stretchy": "true", "symmetric": "true", "minsize": size, "maxsize": size}
             child.tag, child.attrib = "mo", (stretch if size else {"stretchy": "false"}) | _TIGHT
         elif text in _ORDINARY or text == ";":
@@ -120,7 +121,7 @@ def _mend(
             child.attrib |= _TIGHT
         elif text in _FUNCTIONS:
             child.tag, child.attrib = "mo", {"lspace": "0", "rspace": "0.17em"}
-        _mend(child, words, display, scripted, size if child.tag == "msub" else "")
+        _mend(child, words, display, scripted, size if child.tag in ("msub", "msup") else "")
         size, before = "", text
         if child.tag == "msup" and set(child[1].text or "-") <= set("′″‴"):
             child.tag = "mrow"  # a prime is raised already

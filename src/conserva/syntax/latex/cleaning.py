@@ -102,6 +102,8 @@ def cleaned(tokens: Sequence[Token]) -> list[Token]:
         replacement = _replacement(token, stream, done)
         if replacement is not None:
             stream.put_back(replacement)
+        elif text == THIN and [each.text for each in done[-3:]] == [THIN] * 3:
+            done[-3:] = [done[-3]._replace(text=WIDE)]
         elif done and (done[-1].text, text) in _PAIRS:
             done[-1] = done[-1]._replace(text=_PAIRS[done[-1].text, text])
         else:

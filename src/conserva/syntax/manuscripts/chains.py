@@ -30,6 +30,7 @@ from conserva.syntax.tree import Node, Unreadable
 # An aside looks like a condition, though no word says that it is one.
 Role = Literal["claim", "condition", "aside", "where", "premise", "remark"]
 
+MISSING = "one side of this sign is missing"
 _SIGNS = frozenset({*RELATIONS, *UNCHECKED_RELATIONS, DEFINES, DEFINES_RIGHT, IDENTICAL})
 _JOINING = _SIGNS | {"+", "-", "*", "/"}
 _LETTERS = frozenset({*ascii_letters, *GREEK.values()})
@@ -402,7 +403,7 @@ def _as_inequalities(tokens: list[Token]) -> list[Token]:
 def _side(tokens: list[Token], at: int) -> Node:
     try:
         if not _visible(tokens):
-            raise Unreadable("one side of this sign is missing", at)
+            raise Unreadable(MISSING, at)
         return parse_tokens(_trimmed(tokens) or tokens)
     except limits.OverLimit:
         raise

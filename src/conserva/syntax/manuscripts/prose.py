@@ -12,7 +12,7 @@ _FULL_STOP = re.compile(
     r"(?<!\b[a-zA-Z]\.[a-z])(?<!\b[eE]q)(?<!\bcf)(?<!\bresp)[.!?][)}*_]*(?=\s|$)"
 )
 _CAPITAL = re.compile(r"[\s*_]*[A-Z]")
-_SECTIONS = (r"\part", r"\chapter", r"\section", r"\subsection", r"\begin{frame}")
+_SECTIONS = (r"\part", r"\chapter", r"\section", r"\subsection", r"\begin{frame}", r"\frame")
 _SCOPING = re.compile(
     r"\\(begin|end)\{(ex(?:ercise|ample|tra|o)?|prob(?:lem)?|question|sol(?:ution|n)?|answer"
     r"|hint|proof|theorem|thm|lemma|prop(?:osition)?|cor(?:ollary)?|remark)\*?\}",

@@ -29,9 +29,12 @@ from conserva.terms import (
     Integral,
     Lambda,
     Limit,
+    Pow,
+    Sum,
     is_finite,
     oo,
     substitute,
+    subterms,
     within,
 )
 
@@ -92,9 +95,13 @@ def of_something_simpler(ctx: Context, whole: Derivative) -> Theorem | None:
 
 
 def _between_poles(ctx: Context, whole: Derivative) -> Iterator[tuple[Expr, Expr]]:
-    """For a higher derivative, an interval around the point on which the inner one exists."""
+    """An interval around the point on which an inner derivative exists, or a series converges."""
     x, body = opened(ctx, whole)
-    if isinstance(body, Derivative):
+    is_series = isinstance(body, Sum) and body.hi is oo
+    powers = (part for part in subterms(body) if is_series and isinstance(part, Pow))
+    ratios = [each.base for each in powers if each.exponent.loose and not each.base.loose]
+    if ratios or isinstance(body, Derivative):
+        body = 1 / (ratios[0] * (1 - ratios[0])) if ratios else body
         lo, hi = (clear_of_poles(ctx, Limit(body, x, whole.point, side).core) for side in "-+")
         if lo or hi:
             yield lo or whole.point - 1, hi or whole.point + 1

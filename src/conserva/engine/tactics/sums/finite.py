@@ -68,6 +68,8 @@ def short_sum(ctx: Context, whole: Sum) -> Theorem | None:
 
 def _telescoped_fraction(ctx: Context, whole: Sum) -> Theorem | None:
     """Written out, many fractions in running sums would have a vast common denominator."""
+    if any(isinstance(part, Product) and part.loose for part in subterms(whole.args[0])):
+        return None  # its general term is far more work than its given ones
     inner, k = inside(ctx, whole)
     below = [
         atom for factor, _ in as_fraction(inner.value(whole.at(k)))[1] for atom in atoms(factor)
