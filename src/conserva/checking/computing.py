@@ -6,6 +6,7 @@ import math
 from contextlib import suppress
 from dataclasses import replace
 from fractions import Fraction
+from typing import Any
 
 from conserva.checking.proving import SHORT_SEARCH, Attempt
 from conserva.engine.core.context import Context, OutOfBudget, Unproved, attempt, successes
@@ -14,7 +15,7 @@ from conserva.engine.core.rewriting import rewrite
 from conserva.engine.solving import closed_form
 from conserva.engine.tactics.algebra.normal_form import unfold_definition
 from conserva.kernel import Theorem
-from conserva.kernel.rational import normal
+from conserva.kernel.rational import is_arithmetic, normal
 from conserva.library.lemmas import derived_for, theorems_of
 from conserva.meaning.systems.inputs import is_outcome
 from conserva.queueing import symbols
@@ -35,7 +36,24 @@ from conserva.refuting.display import readable, say, simplest
 from conserva.refuting.estimates import approximate, as_floats
 from conserva.refuting.generality import hypothesis_sets
 from conserva.refuting.linear_systems import through_linear_system
-from conserva.terms import Call, Eq, Expr, Formula, Number, Sum, Var, let, oo, subterms
+from conserva.refuting.points import solve_equations
+from conserva.terms import (
+    ZERO,
+    Call,
+    Eq,
+    Expr,
+    Formula,
+    Mul,
+    Number,
+    Pow,
+    Sum,
+    Term,
+    Var,
+    let,
+    oo,
+    product,
+    subterms,
+)
 from conserva.terms import replace as with_parts
 
 MOST_CLASSES_PROVED = 6
@@ -51,7 +69,7 @@ def settle_compute(result: Result, subject: Expr, narrate: bool, is_chain: bool 
     is_large = (instance.classes or 0) > MOST_CLASSES_PROVED and has_outcome(subject.core)
     if is_large and (found := through_linear_system(subject, result, evaluator)):
         return _numeric(result, subject, *as_floats(found[0]), rests_on=(found[1],))
-    if is_chain and (number := _of_many_states(subject, evaluator)):
+    if is_chain and (number := _of_many_states(subject, formulas, evaluator)):
         return _numeric(result, subject, *number, rests_on=())
     reduced = evaluator.reduce(subject)
     if needs_quadrature(reduced) and (number := approximate(reduced)):
@@ -117,14 +135,38 @@ def _as_derived(
     return None
 
 
-def _of_many_states(subject: Expr, evaluator: Evaluator) -> tuple[float, float] | None:
+def _of_many_states(
+    subject: Expr, formulas: list[Formula], evaluator: Evaluator
+) -> tuple[float, float] | None:
     """Its closed form would have thousands of digits. Only a plain series is left to the prover."""
     fixed = with_parts(subject.core, evaluator.instance.values)
-    if parameters_in(fixed) or not is_long(fixed):
+    if not is_long(fixed):
+        return None
+    if parameters_in(fixed):  # as when only the load is given
+        stated = [each for each in map(evaluator.instance.apply, formulas) if is_elementary(each)]
+        solved, _ = solve_equations(stated, parameters_in(fixed), certainly=True)
+        positive = {each for each in parameters_in(fixed) if (each > 0).core in stated}
+        fixed = _cancelled(with_parts(fixed, solved), positive)
+    if parameters_in(fixed):
         return None
     series = (part for part in subterms(fixed) if isinstance(part, Sum) and part.hi is oo)
     plain = with_parts(fixed, {each: evaluator.reduce(each) for each in series if not each.loose})
     return approximate(plain) or approximate(evaluator.instance.apply(plain))
+
+
+def _cancelled(term: Any, positive: set[Expr]) -> Any:
+    """With the powers of these parameters gathered in each product."""
+
+    def is_monomial(part: Term) -> bool:
+        is_product = isinstance(part, Mul | Pow) and is_arithmetic(part)
+        if isinstance(part, Number):
+            return part is not ZERO
+        return part in positive or (is_product and all(map(is_monomial, part.args)))
+
+    if isinstance(term, Mul) and (plain := [*filter(is_monomial, term.args)]):
+        others = (_cancelled(each, positive) for each in term.args if each not in plain)
+        return product([normal(product(plain)), *others])
+    return term.with_args(tuple(_cancelled(each, positive) for each in term.args))
 
 
 def _knowing(ctx: Context, instance: Instance) -> Context:

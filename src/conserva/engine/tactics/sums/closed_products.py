@@ -6,7 +6,7 @@ from collections.abc import Iterator
 from fractions import Fraction
 
 from conserva.engine.core.context import Context
-from conserva.engine.core.polynomials import factorization, linear_in, on
+from conserva.engine.core.polynomials import as_fraction, factorization, linear_in, on
 from conserva.engine.core.recognizing import is_exp
 from conserva.engine.core.registry import simplifies
 from conserva.engine.core.search import attempt
@@ -126,6 +126,8 @@ def _rising(
     slope, root = line[0], normal(-line[1] / line[0])
     if not strict_sign(ctx, slope):
         return None
+    if as_fraction(root)[1]:
+        return None  # the normal form cannot step a factorial of such a fraction
     side = strict_sign(ctx, k - root)
     if side > 0:
         return slope, factorial(hi - root) / factorial(lo - 1 - root)
