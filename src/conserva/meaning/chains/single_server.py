@@ -73,7 +73,7 @@ def _name(policy: Expr) -> str:
 
 def as_a_chain(system: System, policy: Expr) -> Chain | None:
     """The chain that the number present has the law of, if there is one."""
-    name = _name(policy)
+    name = "ROS" if system.is_textbook(policy) else _name(policy)
     if not (system.poisson and system.classes == 1 and name):
         return None
     c, service = system.queue[1], system.service(ONE)
@@ -105,6 +105,8 @@ class Letter(NamedTuple):
 
     def _stable(self, question: Expr) -> Expr:
         """If it is later spoken of as an earlier queue, its load says that it was stable."""
+        if self.system.is_textbook(self.policy):  # the mean brings the hypothesis on the order
+            question = provided(question, self.system.queue.under(self.policy)[1].N > 0)
         return provided(question, self.system.queue.rho < 1)
 
     def mean(self, body: Expr) -> Expr:

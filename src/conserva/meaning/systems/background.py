@@ -185,6 +185,8 @@ class Background:
                 conserving = self.system.queue.under(by_role["d"]).work_conserving()
                 self._add(conserving, "no discipline is named")
                 self._formula_needs(2)
+        if part.label == symbols.number_in_system.signature:
+            self._blind_if_unnamed(by_role["d"])
         if part.label.name in ("q.T", "q.Tu", "q.Tvariance"):
             self._size_range(arguments[2:], from_zero=not symbols.is_ranked(by_role["d"]))
         if isinstance(part, Call) and (
@@ -201,6 +203,13 @@ class Background:
             if known := self.system.knowledge(by_role["d"], kind, int(order)):
                 self._formula_needs(known.moments)
                 self.lemmas += known.lemmas + known.asymptotes * has_limit
+
+    def _blind_if_unnamed(self, policy: Expr) -> None:
+        from conserva.queueing.disciplines import BLIND_MEAN, lemma_named
+
+        if self.system.is_textbook(policy):
+            self._add(self.system.queue.under(policy).blind(), "N depends on the discipline")
+            self.lemmas += map(lemma_named, BLIND_MEAN)
 
     def _laws_of_work(self) -> list[str]:
         """U has a formula under Poisson arrivals; otherwise it can only be related to the waits."""

@@ -86,6 +86,11 @@ class System:
         """The parameters of a named discipline. Those of a rank may be anything."""
         return () if symbols.is_ranked(self.policy) else self.policy.args
 
+    def is_textbook(self, policy: Expr) -> bool:
+        """M/M/1 with no discipline named. Its N is then that of M/M/c with one server."""
+        is_markov = self.classes == 1 and self.poisson and self.letter == "M"
+        return is_markov and policy is symbols.any_discipline
+
     def service(self, index: Expr) -> Service | None:
         """The law of a class, or that which is common to them all; None while it is open."""
         stated = self.stated_services

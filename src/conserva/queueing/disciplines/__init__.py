@@ -10,6 +10,7 @@
 """
 
 from conserva.queueing.disciplines.catalogue import (
+    BLIND_MEAN,
     CONSERVATION_OF_MEANS,
     CONSERVATION_OF_WAITS,
     DISCIPLINES,
@@ -26,6 +27,7 @@ from conserva.queueing.disciplines.quantities import (
 )
 
 __all__ = [
+    "BLIND_MEAN",
     "CONSERVATION_OF_MEANS",
     "CONSERVATION_OF_WAITS",
     "DISCIPLINES",

@@ -39,7 +39,7 @@ CONSERVATION_OF_WAITS = "ayesta.schrage"
 CONSERVATION_OF_MEANS = "ayesta.coffman_mitrani"
 
 _FCFS_MEAN = (_FORM, "fact.pasta:wait", MEAN_WORK)
-_BLIND_MEAN = ("fact.variance_bounds:mean", *_FCFS_MEAN)
+BLIND_MEAN = ("fact.variance_bounds:mean", *_FCFS_MEAN)
 _TAKACS = [_one(f"beyond.takacs.wait_{order}") for order in (2, 3, 4)]
 _DELTA = _one("gupta.delta_moments", exponential=True)
 _BUSY_PERIOD_2 = ("fact.plcfs:moment_2", "beyond.takacs.busy_2", "fact.plcfs:form")
@@ -54,7 +54,7 @@ def _blind(
     name: str, title: str, kind: str, *higher: Source, parameters: tuple[str, ...] = ()
 ) -> Discipline:
     symbol = getattr(symbols, name)
-    return Discipline(name, title, symbol, kind, _waits(_BLIND_MEAN, *higher), parameters)
+    return Discipline(name, title, symbol, kind, _waits(BLIND_MEAN, *higher), parameters)
 
 
 def _by_size(name: str, title: str, **sources: tuple[Source, ...]) -> Discipline:
