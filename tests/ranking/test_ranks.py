@@ -130,7 +130,7 @@ def test_the_export_has_the_rank_the_derivation_and_each_case(tmp_path):
     claim = tmp_path / "own.claim"
     claim.write_text("queue M/G/1\ndiscipline rank(s, t) = Min(t, 1)\ncompute T(x)")
     tex = CliRunner().invoke(main, ["export", "--steps", str(claim)]).output
-    assert r"under the rank $r(s, t) = \min(t, 1)$" in tex
+    assert r"under $\mathrm{rank}(s, t) = \min(t, 1)$" in tex
     assert r"\nu(y, r)" in tex and "by the highest rank ahead" in tex
     assert tex.count(r"\label{eq:") == 2
 

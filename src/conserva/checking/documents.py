@@ -13,12 +13,13 @@ from conserva.checking.claims import settle_claim
 from conserva.errors import InputError
 from conserva.kernel.definedness import defined
 from conserva.library.lemmas import derived_for
-from conserva.records import Result
+from conserva.meaning.systems.ranges import is_evident
+from conserva.records import Hypothesis, Result
 from conserva.records.problems import Link, Place, Problem
 from conserva.refuting.consistency import can_be_met, is_disproved, with_tail_conditions
 from conserva.refuting.display import say
 from conserva.support.clock import OutOfTime, within
-from conserva.terms import FALSE, Defined, Relation, conjuncts
+from conserva.terms import FALSE, Defined, Named, Relation, conjuncts
 
 if TYPE_CHECKING:
     from conserva.meaning.document import Answer
@@ -71,6 +72,7 @@ def unsettled(problem: Problem, explanation: str = "") -> Result:
         lemmas=problem.lemmas,
         single_class=problem.single_class,
         discipline=problem.discipline,
+        chain=problem.chain,
         is_premise=problem.link is not None and problem.link.is_given,
     )
 
@@ -177,8 +179,21 @@ def contradiction(result: Result, place: Place) -> InputError:
             "only `assume a < oo` has a meaning, that a is finite"
         )
     else:
-        listed = [each.words or say(each.formula, result) for each in result.hypotheses]
+        telling = [each for each in result.hypotheses if not is_evident(each.formula)]
+        listed = [each.words or say(each.formula, result) for each in telling]
         if len(listed) > MOST_HYPOTHESES_LISTED:
             listed[MOST_HYPOTHESES_LISTED // 2 : -MOST_HYPOTHESES_LISTED // 2] = ["…"]
         message = f"the hypotheses contradict each other: {'; '.join(listed)}"
+        message += "; so the queue is not stable" * _is_overloaded(result.hypotheses)
     return InputError(message, place.file, place.line, place.column, place.excerpt)
+
+
+def _is_overloaded(hypotheses: tuple[Hypothesis, ...]) -> bool:
+    """Whether the queue's own bound on its load is all that cannot be met."""
+
+    def bounds_the_load(each: Hypothesis) -> bool:
+        load = each.formula.args[0] if isinstance(each.formula, Relation) else None
+        return each.modelled and isinstance(load, Named) and "load" in load.label.meaning
+
+    others = tuple(each for each in hypotheses if not bounds_the_load(each))
+    return len(others) < len(hypotheses) and can_be_met(others, ()) is True

@@ -8,6 +8,7 @@ from __future__ import annotations
 
 import re
 from collections.abc import Callable
+from dataclasses import replace as changed
 from typing import Any, NamedTuple, TypeVar
 
 from conserva.engine.core.context import Context, OutOfBudget, attempt
@@ -33,6 +34,8 @@ from conserva.terms import (
     Derivative,
     Eq,
     Expr,
+    Formula,
+    Implies,
     Named,
     Number,
     Recursion,
@@ -70,9 +73,20 @@ class Reason(NamedTuple):
 
 def narrated(ctx: Context, result: Result, theorem: Theorem) -> tuple[Calculation | Assertion, ...]:
     assert result.statement is not None
-    steps = [step for each in derived_for(result.lemmas) for step in each.steps]
+    derived = [step for each in derived_for(result.lemmas) for step in each.steps]
+    fallback = Assertion(result.statement, "algebra", provenance(theorem).cites)
+    return (*derived, *(_told(ctx, result, result.statement) or [fallback]))
+
+
+def _told(ctx: Context, result: Result, statement: Formula) -> list[Calculation | Assertion]:
+    steps: list[Calculation | Assertion] = []
     ends: dict[Expr, Expr] = {}
-    for link in conjuncts([result.statement]):
+    for link in conjuncts([statement]):
+        if isinstance(link, Implies) and has_outcome(link.consequence.core):
+            inner = _told(ctx.assuming(link.condition), result, link.consequence)
+            steps += [changed(each, given=(link.condition, *each.given)) for each in inner]
+            if inner:
+                continue
         if not isinstance(link, Relation):
             steps.append(Assertion(link, "from the hypotheses"))
             continue
@@ -82,8 +96,7 @@ def narrated(ctx: Context, result: Result, theorem: Theorem) -> tuple[Calculatio
                 ends[side] = narrator.tell()
                 steps += [Calculation(side, tuple(narrator.lines))] * bool(narrator.lines)
         steps += _comparison(ctx, result, link, ends)
-    fallback = Assertion(result.statement, "algebra", provenance(theorem).cites)
-    return tuple(steps) or (fallback,)
+    return steps
 
 
 def _comparison(

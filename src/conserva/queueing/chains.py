@@ -16,10 +16,12 @@ from conserva.terms import (
     Formula,
     Implies,
     Min,
+    Named,
     Operand,
     Product,
     Relation,
     Sum,
+    Term,
     Var,
     among,
     define,
@@ -100,6 +102,11 @@ weight = define(
 )
 offered = let("a", lam / mu, meaning="offered load")
 load = let("rho", lam / (c * mu), meaning="load of each server")
+
+
+def is_measure(symbol: Term) -> bool:
+    """Whether it is a mean or a probability, which prints as such and stands for its formula."""
+    return isinstance(symbol, Named) and symbol.label.name.startswith("the ")
 
 
 def before(last: Expr) -> Expr:

@@ -108,7 +108,7 @@ def stated(policy: Call) -> tuple[Relation, bool]:
     """The rank as its author stated it, and whether it preempts."""
     rule, (j, x, a) = rule_of(policy), map(Var, names_of(policy), (True, False, False))
     classes = (j,) * (rule.job_class in rule.formula.free)
-    rank = function("rank", "i" * len(classes) + "aa", tex="r#s(#1, #2)")
+    rank = function("rank", "i" * len(classes) + "aa", tex=r"\mathrm{rank}#s(#1, #2)")
     return Eq(rank(*classes, x, a), rule.at(j, x, a)), rule.preemptive
 
 

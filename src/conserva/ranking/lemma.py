@@ -23,8 +23,9 @@ from conserva.terms import replace as replaced
 _OWN_NAMES = {*"jruxy"}
 _NOTATION = (
     "A job of size y is served ν until its rank first reaches a level r, and ω until it first "
-    "exceeds r. The squares of its intervals of service at or below r add up to s. The loads of "
-    "new and old work and S are λ times their means, and r− is the level just below r."
+    "exceeds r. The squares of its intervals of service at or below r, from the age 0 on, add up "
+    "to s. The loads of new and old work and S are λ times their means, and r− is the level just "
+    "below r."
 )
 
 

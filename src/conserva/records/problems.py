@@ -7,7 +7,7 @@ from dataclasses import dataclass
 from typing import Any, Literal, Protocol
 
 from conserva.kernel import Theorem
-from conserva.records.results import Fact, Hypothesis, Place
+from conserva.records.results import DeclaredChain, Fact, Hypothesis, Place
 from conserva.terms import Expr, Formula, Relation
 
 Standing = Literal["proved", "refuted", "premise", "unknown"]
@@ -109,3 +109,4 @@ class Problem:
     link: Link | None = None
     place_of: Callable[[Relation], Place] | None = None  # of each of the link's premises
     display: int = 0  # the links of one display have the same number
+    chain: DeclaredChain | None = None

@@ -170,6 +170,15 @@ class Example:
 
 
 @dataclass(frozen=True)
+class DeclaredChain:
+    """A birth–death queue, in Kendall's notation or else by its rates."""
+
+    kendall: str = ""
+    rates: tuple[Formula, ...] = ()
+    discipline: str = ""
+
+
+@dataclass(frozen=True)
 class Result:
     """A statement with its verdict and its evidence.
 
@@ -206,6 +215,7 @@ class Result:
     premises: tuple[Premise, ...] = ()
     mend: Formula | None = None  # a refuted link after a small change, with which it is proved
     is_premise: bool = False  # then it is no result, and has no verdict to speak of
+    chain: DeclaredChain | None = None  # the queue whose N, W and T it speaks of
 
     def in_full(self) -> Result:
         """With the steps of its `detail` in place of its own."""

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from typing import Any
 
-from conserva.cli.output.rows import printer, user_file, warning
+from conserva.cli.output.rows import printer, queue_lines, user_file, warning
 from conserva.printing.text import to_text
 from conserva.records import Result
 from conserva.records.results import Premise
@@ -34,6 +34,7 @@ def to_json(result: Result) -> dict[str, Any]:
     where_they_apply = {
         "title": result.title or None,
         "discipline": None if result.discipline is None else to_text(result.discipline),
+        "queue": queue_lines(result) or None,
         "counterexample": None if example is None else dict(example.values),
         "sides": [example.lhs, example.rhs] if example and example.lhs else None,
         "correction": result.correction or None,

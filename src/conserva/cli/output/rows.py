@@ -92,11 +92,20 @@ def warning(result: Result) -> str:
     return "" if result.file.endswith(".py") else result.remark
 
 
+def queue_lines(result: Result) -> list[str]:
+    """Of a birth–death queue, which its hypotheses do not describe."""
+    chain = result.chain
+    if chain is None:
+        return []
+    return [*filter(None, [chain.kendall, *map(to_text, chain.rates), chain.discipline])]
+
+
 def statement_rows(result: Result) -> list[str]:
     say = printer(result)
     hypotheses = [each for each in result.hypotheses if not _goes_without_saying(each)]
     return [
         *field("statement", [] if result.statement is None else [say(result.statement)]),
+        *field("queue", queue_lines(result)),
         *field("discipline", [] if result.discipline is None else [to_text(result.discipline)]),
         *field("hypotheses", [hypothesis_text(each, say) for each in hypotheses]),
         *field(

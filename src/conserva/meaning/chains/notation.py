@@ -19,7 +19,8 @@ from conserva.meaning.systems.refusals import NoMeaning
 from conserva.meaning.systems.system import System
 from conserva.records import Hypothesis
 from conserva.records.problems import Problem
-from conserva.terms import Expr, Formula, Stieltjes, Term, Var, subterms
+from conserva.records.results import DeclaredChain
+from conserva.terms import Expr, Formula, Stieltjes, Term, Var, oo, subterms
 from conserva.terms.base import T
 
 LAMBDA, MU = Var("lambda"), Var("mu")
@@ -113,6 +114,8 @@ class Chains:
         stated = draft.subject if draft.kind == "compute" else draft.statement
         observable = None if stated is None else measurer.resolved(stated, [])
         problem = replace(problem, observable=observable, rates=measurer.rates())
+        if self.in_force is not None:
+            problem = replace(problem, chain=_declared(self.in_force, problem.rates))
         for assumption, formula in assumptions:
             is_of_another = not all(map(measurer.is_in_force, _asked_of([formula])))
             if self.in_force is not None and assumption.system is not None:
@@ -122,6 +125,14 @@ class Chains:
                 doubt = f"what is assumed on {where} is about an earlier queue, and not this one"
                 problem = replace(problem, lost=doubt)
         return problem
+
+
+def _declared(chain: Chain, rates: Sequence[Hypothesis]) -> DeclaredChain:
+    if not chain.has_servers:
+        return DeclaredChain("", tuple(each.formula for each in rates), chain.discipline)
+    sizes = [chain.servers, *[chain.last] * (chain.last is not oo)]
+    kendall = "/".join(["M/M", *("∞" if each is oo else repr(each) for each in sizes)])
+    return DeclaredChain(kendall, (), chain.discipline)
 
 
 def _asked_of(terms: Iterable[Term]) -> list[Chain]:

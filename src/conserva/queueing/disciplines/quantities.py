@@ -134,7 +134,10 @@ class Discipline:
         if law is None or law.continuous_density:
             return [q.continuous_density()]
         if not law.atomless:
-            raise ConservaError(f"{self.name} is not known for {law.name} service: sizes tie")
+            advice = "state it by its rank, as in `discipline rank(x, a) = x - a`"
+            raise ConservaError(
+                f"{self.name} is not known for {law.name} service: sizes tie; {advice}"
+            )
         return [q.atomless()]
 
     def _constraints(self, q: Queue, args: list[Expr]) -> list[Hypothesis]:

@@ -165,12 +165,20 @@ class _Integrator:
         start, end = _place(lo, places), _place(hi, places)
         if start is None or end is None:
             return self._piece(x, body, lo, hi, {**places, x: None})
-        cuts = [cut for cut in self.breaks if min(start, end) < cut < max(start, end)]
+        # An end that moves is placed only among the breaks, and not among these further turns.
+        is_fixed = all(isinstance(each, Number | Infinity) for each in (lo, hi))
+        lines = _moving_sizes(body, x) if is_fixed else {}
+        turns = {(cut - b) / a for cut in self.breaks for a, b in lines.values()} | {*self.breaks}
+        cuts = [cut for cut in sorted(turns) if min(start, end) < cut < max(start, end)]
         if start > end:
             cuts.reverse()
         stops = [(lo, start), *((Number(cut), cut) for cut in cuts), (hi, end)]
+
+        def within(place: Place) -> Places:
+            return {**places, **{size: a * place + b for size, (a, b) in lines.items()}, x: place}
+
         return total(
-            self._piece(x, body, a, b, {**places, x: _between(first, second)})
+            self._piece(x, body, a, b, within(_between(first, second)))
             for (a, first), (b, second) in pairwise(stops)
         )
 
@@ -227,6 +235,18 @@ def _line(term: Expr) -> tuple[Expr, Fraction, Fraction] | None:
                 case (Number(slope), Number(offset)):
                     return variable, Fraction(slope), Fraction(offset)
     return None
+
+
+def _moving_sizes(body: Expr, x: Var) -> dict[Expr, tuple[Fraction, Fraction]]:
+    """The sizes a·x + b at which the body looks at a law, each with its a and b."""
+    sizes = (
+        size
+        for part in subterms(body)
+        if isinstance(part, Stieltjes) or part.label == "tail"
+        for size in part.args[1:3]
+    )
+    lines = ((size, _line(size)) for size in sizes if x in size.free and not size.loose)
+    return {_tidy(size): line[1:] for size, line in lines if line and line[0] is x}
 
 
 def _switch(whole: Piecewise) -> tuple[Expr, Fraction] | None:

@@ -19,7 +19,7 @@ from conserva.rendering.text import examples, proofs
 from conserva.rendering.text.clauses import disciplines_in, is_contained, merged, number_of_classes
 from conserva.rendering.text.displays import formula_block, inline, parts_of, said, suits_text
 from conserva.rendering.text.glossary import Definitions, defining
-from conserva.rendering.text.hypotheses import Conditions, under
+from conserva.rendering.text.hypotheses import Conditions, considering, under
 from conserva.rendering.text.kernel_record import Record, kernel_record
 from conserva.rendering.text.phrases import (
     Display,
@@ -220,6 +220,8 @@ class Author:
         self, result: Result, parts: Sequence[Part], numbers: Sequence[Ref], page: Page
     ) -> Phrase:
         opening = self._conditions.sentences(result.hypotheses, page)
+        if result.chain:
+            opening = joined(filter(None, [considering(result.chain, page), opening]), " ")
         for part in parts:
             self._definitions.note(part.formula)
         shown = tuple(filter(self._conditions.shows_formula, result.hypotheses))

@@ -17,6 +17,7 @@ from conserva.printing.naming import (
     variables_of,
     with_names,
 )
+from conserva.queueing.chains import is_measure
 from conserva.queueing.disciplines.catalogue import DISCIPLINES
 from conserva.queueing.symbols import j, service_law
 from conserva.rendering.text.displays import displayed, formula_block, inline, is_short
@@ -72,7 +73,7 @@ def symbols_in(terms: Iterable[Term]) -> Iterator[Expr]:
         if isinstance(part, Call | Named) or (isinstance(part, Builtin) and part.label == "tail"):
             yield part
         if isinstance(part, Named):
-            inside[0] = with_names(part.body)
+            inside[:1] = [] if is_measure(part) else [with_names(part.body)]
         elif isinstance(part, Binder):
             variables = variables_of(part)
             inside[: part.scoped] = [part.at(*variables, part=n) for n in range(part.scoped)]
@@ -205,7 +206,7 @@ class Definitions:
 
     def _goes_without_saying(self, symbol: Named, page: Page) -> bool:
         if not (is_modelled(symbol) and symbol.label.meaning):
-            return False
+            return is_measure(symbol)
         if not self._tabulated:  # such as a variance, which no reader needs defined
             return "d" in symbol.label.roles
         return is_short(symbol.body, _page_for(symbol, page))

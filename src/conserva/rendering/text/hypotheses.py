@@ -11,6 +11,7 @@ from conserva.printing.layout import GENERIC_DISCIPLINE, Context
 from conserva.queueing.model import Queue
 from conserva.queueing.symbols import is_ranked, j
 from conserva.records import Hypothesis
+from conserva.records.results import DeclaredChain
 from conserva.rendering.text.clauses import (
     THE_DISCIPLINE,
     conditions,
@@ -171,12 +172,21 @@ def under(page: Page) -> Phrase:
     return (" under ", *inline(page.discipline, page))
 
 
+def considering(chain: DeclaredChain, page: Page) -> Phrase:
+    """The sentence that names a birth–death queue."""
+    order = f" under {chain.discipline}" * bool(chain.discipline)
+    if chain.kendall:
+        return (f"Consider an {chain.kendall} queue{order}.",)
+    lead = f"Consider a birth–death queue{order}, in which jobs enter and leave at the rates"
+    return said((lead,), chain.rates, page)
+
+
 def _under_its_rank(policy: Call, page: Page) -> Phrase:
     from conserva.queueing.ranks import stated
 
     equation, preemptive = stated(policy)
     manner = () if preemptive else (" and without preemption",)
-    return (" under the rank ", *inline(equation, page), *manner)
+    return (" under ", *inline(equation, page), *manner)
 
 
 def _is_a_property(phrase: Phrase) -> bool:
