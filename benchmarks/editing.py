@@ -1,9 +1,10 @@
 """Time the check of a manuscript from cold, and again after one edit, as under `--watch`.
 
     python benchmarks/editing.py book.tex --edits 5
+    python benchmarks/editing.py --sections 200      # a made-up manuscript of that length
 
 It runs `conserva check --watch` on a copy of the manuscript's folder. Each edit puts a new line
-and a slip before a link that was proved, and is then undone. Times are wall-clock, from the save
+and a slip into a link that was proved, and is then undone. Times are wall-clock, from the save
 to the last line of output. The unit is the time of `python -c "import sympy"`.
 """
 
@@ -20,6 +21,19 @@ from pathlib import Path
 from random import Random
 from statistics import median
 from typing import IO
+
+SECTION = r"""
+\section{Model N}
+
+Let $r_{N} = \lambda/(N \mu)$ and $p_n = (1 - r_{N}) r_{N}^n$. The mean is
+\begin{align}
+  L_{N} &= \sum_{n=0}^\infty n p_n \\
+        &= \frac{r_{N}}{1 - r_{N}} \\
+        &= \frac{\lambda}{N \mu - \lambda}.
+\end{align}
+A job stays for
+\[ W_{N} = \int_0^\infty e^{-(N \mu - \lambda) t} dt = \frac{L_{N}}{\lambda}. \]
+"""
 
 
 def unit() -> float:
@@ -71,14 +85,21 @@ def measure(root: Path, edits: int, second: float) -> None:
 
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__.splitlines()[0])
-    parser.add_argument("manuscript", type=Path)
+    parser.add_argument("manuscript", type=Path, nargs="?")
+    parser.add_argument("--sections", type=int, default=20)
     parser.add_argument("--edits", type=int, default=1)
     options = parser.parse_args()
     second = unit()
     print(f"the unit is {second:.2f} s")
     with tempfile.TemporaryDirectory() as folder:
-        shutil.copytree(options.manuscript.absolute().parent, folder, dirs_exist_ok=True)
-        measure(Path(folder) / options.manuscript.name, options.edits, second)
+        root = Path(folder, options.manuscript.name if options.manuscript else "made-up.tex")
+        if options.manuscript:
+            shutil.copytree(options.manuscript.absolute().parent, folder, dirs_exist_ok=True)
+        else:
+            root.write_text(
+                "".join(SECTION.replace("N", str(n + 2)) for n in range(options.sections))
+            )
+        measure(root, options.edits, second)
 
 
 if __name__ == "__main__":

@@ -26,7 +26,9 @@ from conserva.records import Result
 from conserva.records.results import Place
 from conserva.support.recall import Recall
 
-END_OF_A_SIDE = re.compile(r"=|\\\\|\\(?:q?quad|label|tag|text|end|approx|[lg]eq?)\b|[$%<>&]|$")
+END_OF_A_SIDE = re.compile(
+    r"=|, |\\\\|\\(?:q?quad|label|tag|text|end|approx|implies|[lg]eq?)\b|[$%<>&]|$"
+)
 SLIPS = {
     "sign": (r"[-+]", lambda found: "+-"[found[0] == "+"]),
     "factor": (r"^[\s&]*", lambda found: found[0] + r"2\cdot "),

@@ -103,7 +103,7 @@ class Trial:
             return undecided(link, reading)
         if (likely := self._likely.get(link.relation)) and not self._is_accident(likely):
             return replace(_as_read(likely, _LIKELY), is_premise=link.is_given)
-        if not (gap := _gap(reading)):
+        if not (gap := _gap(_with_room(reading))):
             is_given = link.is_given or (link.role != "step" and not _is_balanced(reading))
             return replace(_as_read(reading, "no proof was found"), is_premise=is_given)
         if link.past_a_slip is not None and self._proved(link.past_a_slip):
@@ -207,13 +207,15 @@ class Trial:
     def _mend(self, poser: Readings, trivial: bool = False) -> _Mend | None:
         """A `trivial` one makes the sides the same formula, and is no sign of a slip."""
         link, reading = self._link, self._in_full(poser)
-        if isinstance(reading, str) or not _gap(reading):
+        if isinstance(reading, str) or not _gap(_with_room(reading)):
             return None
         if poser is self._posers[0] and reading.is_contested:
             return None
         if poser is not self._posers[0] and not self._may_convict(poser, reading):
             return None
-        points = [point for point in _points(reading) if point.gap(reading.statement)][:3]
+        points = [point for point in _points(_with_room(reading)) if point.gap(reading.statement)][
+            :3
+        ]
         is_plain = _is_balanced(reading) and link.doubt == "none" and not reading.is_contested
         changes = dict.fromkeys(small_changes(link.relation, is_plain))
         tried = islice(changes, min(MOST_CHANGES, affordable(reading.statement)))
@@ -264,6 +266,12 @@ def _points(reading: Reading) -> list[Point]:
 def _has_room(reading: Reading) -> bool:
     """Hypotheses that leave only a degenerate value would prove a slip."""
     return any(points_meeting([each.formula for each in reading.hypotheses]))
+
+
+def _with_room(reading: Reading) -> Reading:
+    """To guide the search for a mend, where the text's bounds leave none: a ≤ b and b ≤ a."""
+    added = tuple(each for each in reading.hypotheses if each.added)
+    return reading if _has_room(reading) else replace(reading, hypotheses=added)
 
 
 def _proof(reading: Reading, narrate: bool) -> Result | None:

@@ -38,7 +38,7 @@ from conserva.terms import (
 )
 
 _POINTS, _POINTS_TRIED = 60, 8
-_MOST_STEPS, _MOST_TERMS = 120_000, 400
+_CHEAP, _MOST_STEPS, _MOST_TERMS = 500, 120_000, 400
 _EXACT, _NUMERICAL = 1e-9, 2e-4  # relative errors
 _FUNCTIONS: dict[str, Callable[..., float]] = {
     **{name: getattr(math, name) for name in ("exp", "log", "sin", "cos", "atan")},
@@ -63,6 +63,7 @@ class Point(NamedTuple):
     """A value for every symbol, and a smooth, falling formula for every function."""
 
     seed: int
+    is_whole: bool = False  # then each value is 0, 1 or 2, so that an event such as N = 1 may occur
 
     def gap(self, relation: Relation) -> float | None:
         """By what share the relation fails here: 0 if it holds, and None if that is not known."""
@@ -89,6 +90,8 @@ class Point(NamedTuple):
     def size(self, name: str) -> float:
         """Below 1 at the first points, as probabilities are, and later on either side of it."""
         share = self.random(name)
+        if self.is_whole:
+            return int(3 * share)
         return 0.15 + 0.7 * share if self.seed % 3 < 2 else 0.2 * 20**share
 
 
@@ -163,7 +166,10 @@ class _Compiler:
         def count(*arguments: float) -> float:
             return 2 + int(4 * size + sum(map(operator.mul, rates, arguments))) % 5
 
-        return count if call.label.integer else function
+        def small(*arguments: float) -> float:
+            return int(3 * self._point.random((name, arguments)))
+
+        return small if self._point.is_whole else count if call.label.integer else function
 
 
 def _undefined(_: Bounds) -> NoReturn:
@@ -248,11 +254,11 @@ def _cost(term: Term) -> int:
     return 1 + sum(_cost(arg) * (1 if n else repeats) for n, arg in enumerate(term.args))
 
 
-def points_meeting(hypotheses: Sequence[Formula]) -> Iterator[Point]:
+def points_meeting(hypotheses: Sequence[Formula], whole: bool = False) -> Iterator[Point]:
     relations = [
-        each for each in hypotheses if isinstance(each, Relation) and _cost(each.core) < 500
+        each for each in hypotheses if isinstance(each, Relation) and _cost(each.core) < _CHEAP
     ]
-    points = map(Point, range(_POINTS))
+    points = (Point(seed, whole) for seed in range(_POINTS))
     return (point for point in points if not any(map(point.gap, relations)))
 
 
@@ -268,6 +274,8 @@ def telling_points(relation: Relation, hypotheses: Sequence[Formula]) -> Iterato
                 dull.append(point)
                 if len(dull) * _cost(relation.core) > _MOST_STEPS:
                     break
+        if dull and _cost(relation.core) < _CHEAP:
+            yield from (p for p in points_meeting(hypotheses, True) if p.is_telling(relation))
         yield from dull
 
     return islice(in_order(), _POINTS_TRIED)

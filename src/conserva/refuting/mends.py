@@ -4,8 +4,10 @@ from __future__ import annotations
 
 import re
 from collections.abc import Callable, Iterator, Sequence
+from itertools import chain
 
 from conserva.kernel.rational import normal
+from conserva.support.memory import memo
 from conserva.terms import (
     ONE,
     REVERSED,
@@ -45,8 +47,15 @@ def small_changes(link: Relation, is_balanced: bool) -> Iterator[Relation]:
     symbols = [part for part in parts if part not in link.args]
     lhs, rhs = link.args
     for changes in (_of_numbers, _of_factors, _of_symbols) if is_balanced else (_of_numbers,):
-        yield from (link.with_args((lhs, side)) for side in _within(rhs, changes, symbols, link))
-        yield from (link.with_args((side, rhs)) for side in _within(lhs, changes, symbols, link))
+        rights = (link.with_args((lhs, side)) for side in _within(rhs, changes, symbols, link))
+        lefts = (link.with_args((side, rhs)) for side in _within(lhs, changes, symbols, link))
+        yield from (each for each in chain(rights, lefts) if _repeats(each) <= _repeats(link))
+
+
+def _repeats(link: Relation) -> int:
+    """Nobody means μ₁ + μ₁. If μ₁ + μ₂ is taken for it, the words may say that they are equal."""
+    sums = (part for part in subterms(link) if isinstance(part, Add))
+    return sum(len(each.args) - len({*map(_bare, each.args)}) for each in sums)
 
 
 def _within(term: Expr, changes: Changes, symbols: Sequence[Expr], parent: Term) -> Iterator[Expr]:
@@ -97,15 +106,16 @@ def _is_the_moment_below(other: Expr, term: Expr) -> bool:
 
 def is_trivial(link: Relation) -> bool:
     """Whether its sides are one formula, but for a factor 1 or a term 0."""
+    return _bare(link.lhs.core) is _bare(link.rhs.core)
 
-    def bare(term: Term) -> Term:
-        parts = [bare(arg) for arg in term.args]
-        if isinstance(term, Add | Mul):
-            join, unit = (total, ZERO) if isinstance(term, Add) else (product, ONE)
-            return join(part for part in parts if part is not unit and isinstance(part, Expr))
-        return term.with_args(tuple(parts))
 
-    return bare(link.lhs.core) is bare(link.rhs.core)
+@memo(most=4096)
+def _bare(term: Term) -> Term:
+    parts = [_bare(arg) for arg in term.args]
+    if isinstance(term, Add | Mul):
+        join, unit = (total, ZERO) if isinstance(term, Add) else (product, ONE)
+        return join(part for part in parts if part is not unit and isinstance(part, Expr))
+    return term.with_args(tuple(parts))
 
 
 def _of_factors(term: Expr, symbols: Sequence[Expr], parent: Term) -> Iterator[Expr]:

@@ -6,7 +6,7 @@ import re
 from typing import NamedTuple
 
 _DENIED = re.compile(
-    r"\b(wrong|false|incorrect|mistake|naive|tempt\w+)\b"
+    r"\b(wrong|false|incorrect|mistake|naive|contradiction|tempt\w+)\b"
     r"|\b(not|never|cannot|\w+n t|fails?)\b(?! (depend|contribute|matter|change|affect|need))"
     r"([^,;]*$| (\w+ )?(true|holds?|correct|valid|so|follow|have|the case)\b)"
 )
@@ -17,7 +17,7 @@ _THEN_DENIED = re.compile(
 )
 _ONLY_MENTIONED = re.compile(
     r"\b(show|prove|verify|check|why|whether|event|probability|chance|conjecture|might|either"
-    r"|neither|nor)\b"
+    r"|neither|nor)\b|^(is|are|does|do|can)$"
 )
 _EQUATION = re.compile(
     r"\b(let|defin\w+|put|set(ting)?|suppose|assum\w+|choose|denote|approximat\w+|solv(e|es)"
@@ -31,8 +31,10 @@ _LAW = re.compile(r"\b(little|wald|pasta|law|theorem|identity)\b")
 _RANGE = re.compile(
     r"\b(for|if|when(ever)?|provided|with|at|case|as long as) (\S+ ){0,4}"
     r"((?<!non )(positive|negative)|non ?zero|large(r)?|small(er)?|even|odd|at (least|most)"
-    r"|(greater|more|less|fewer) than|exceeds|up to|interior|other|remaining)\b"
-    r"|\b(otherwise|except|elsewhere)\b"
+    r"|(greater|more|less|fewer) than|exceeds|up to|interior|other|remaining"
+    r"|(below|above|beyond) (the|a|it))\b"
+    r"|\$ on (the (\w+ )?(interval|range|half line)|\$)"
+    r"|\b(otherwise|except|elsewhere)\b|^(below|above|beyond) (it|this|that|\$)"
 )
 _FACT = re.compile(
     r"\b(are (all )?(equal|identical|the same)|(equal|identical|the same) (rates?|means?|speeds?)"
