@@ -24,7 +24,7 @@ from hunt.programs.formulas import (
     Use,
     lifted,
 )
-from hunt.programs.generator import CHAIN_SEEDS, LATER_SEEDS, generate
+from hunt.programs.generator import CHAIN_SEEDS, LATER_SEEDS, RANK_SEEDS, generate
 from hunt.programs.program import pair
 from hunt.programs.rewriting import renamed, written_out
 from hunt.programs.runner import FILES_PER_WORKER, hunt, try_file
@@ -36,6 +36,7 @@ FILES, CHUNK = (20_000, FILES_PER_WORKER) if LONG else (120, 120)
 SEEDS = [range(first, first + CHUNK) for first in range(0, FILES, CHUNK)]
 SEEDS.append(range(LATER_SEEDS, LATER_SEEDS + (5_000 if LONG else 25)))
 SEEDS.append(range(CHAIN_SEEDS, CHAIN_SEEDS + (2_000 if LONG else 20)))
+SEEDS.append(range(RANK_SEEDS, RANK_SEEDS + (400 if LONG else 4)))
 
 
 @pytest.mark.parametrize("seeds", SEEDS, ids=lambda seeds: seeds.start)

@@ -16,6 +16,7 @@ from hunt.programs import (
     series,
     ties,
 )
+from hunt.programs.ranks import files as ranks
 
 # Each family, and how many seeds in a hundred it gets.
 SHARES = {
@@ -47,12 +48,18 @@ LATER_FAMILIES = [
 ]
 CHAIN_SEEDS = 3_000_000
 CHAIN_FAMILIES = [birth_death.several_chains, birth_death.bound_chains]
-FAMILIES = [*SHARES, *LATER_FAMILIES, *CHAIN_FAMILIES]
+RANK_SEEDS = 2_000_000
+FAMILIES = [*SHARES, *LATER_FAMILIES, *ranks.FAMILIES, *CHAIN_FAMILIES]
+
+
+def has_a_rank(seed):
+    return 0 <= seed - RANK_SEEDS < 1_000_000
 
 
 def _family(seed):
     rota = _ROTA if seed < LATER_SEEDS else LATER_FAMILIES
     rota = CHAIN_FAMILIES if 0 <= seed - CHAIN_SEEDS < 1_000_000 else rota
+    rota = ranks.FAMILIES if has_a_rank(seed) else rota
     return rota[seed % len(rota)]
 
 

@@ -15,13 +15,14 @@ from dataclasses import dataclass, replace
 from multiprocessing import get_context
 from random import Random
 
-from hunt.programs.generator import FAMILIES, family_of, generate
+from hunt.programs.generator import FAMILIES, family_of, generate, has_a_rank
 from hunt.programs.program import Program
 from hunt.programs.rewriting import renamed
 
 import conserva
 
 TIMEOUT = 3  # seconds for a claim
+RANK_TIMEOUT = 15  # its formula is derived first
 PROPERTY_SHARE = 0.05  # of the files, for each property
 FILES_PER_WORKER = 500  # and then a new process, as memory grows
 PROPERTIES = ("written out", "renamed", "read back")
@@ -60,7 +61,9 @@ class Trial:
 def try_file(seed, kind, program):
     start, printed, error = time.process_time(), (), ""
     try:
-        results = conserva.check(str(program), timeout=TIMEOUT)
+        results = conserva.check(
+            str(program), timeout=RANK_TIMEOUT if has_a_rank(seed) else TIMEOUT
+        )
         verdicts = tuple(str(result.verdict) for result in results)
         if all(result.statement is not None for result in results):
             printed = tuple(str(result.statement) for result in results)
