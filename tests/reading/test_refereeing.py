@@ -192,6 +192,19 @@ def test_a_slip_is_refuted_with_its_mend(link, mended):
     assert result.verdict == "refuted" and to_text(result.mend).endswith(mended)
 
 
+@pytest.mark.parametrize(
+    "link",
+    [
+        r"\int_0^\infty g(x) \int_0^\infty \mathbb{1}_{y \le x} dy dx = K\int_0^\infty x g(x) dx",
+        r"\sum_{k=1}^\infty \mathbb{1}_{a_k \le t} + \sum_{k=1}^\infty \mathbb{1}_{b_k \le t}"
+        r" = K\sum_{k=1}^\infty (\mathbb{1}_{a_k \le t} + \mathbb{1}_{b_k \le t})",
+    ],
+)
+def test_a_slip_among_indicators_and_unknown_functions(link):
+    assert outcomes(rf"\[ {link.replace('K', '')} \]") == "proved"
+    assert outcomes(rf"\[ {link.replace('K', '2')} \]") == "refuted"
+
+
 def test_one_slip_gives_one_alarm():
     ends_wrong = r"\[ w = 2(a + b) = 2a - 2b \] so \[ w + 2b = 2a \] \[ w = 2a - 2b \]"
     assert outcomes(ends_wrong) == "premise refuted proved proved"

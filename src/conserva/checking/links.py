@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from contextlib import suppress
 from dataclasses import replace
 from functools import cached_property
@@ -30,20 +30,18 @@ from conserva.refuting.glimpses import (
     points_meeting,
     telling_points,
 )
+from conserva.refuting.hunting import Hunt
 from conserva.refuting.mends import is_trivial, small_changes
 from conserva.refuting.refuter import Refuter
+from conserva.refuting.specimens import Specimen, falling, specimens
 from conserva.terms import (
     ZERO,
     Defined,
-    Lambda,
     Number,
     Relation,
-    Signature,
     Var,
     conjuncts,
-    exp,
     is_integer,
-    total,
 )
 
 MOST_ATTEMPTS, MOST_CHANGES, MOST_MENDS_TRIED = 3, 600, 2
@@ -88,6 +86,7 @@ class Trial:
         self._link = link
         self._posers = link.poser.widening(link.relation)
         self._fullest: dict[Readings, Reading | str] = {}
+        self._specimens: dict[Reading, list[Specimen]] = {}
         self._likely: dict[Relation, Reading] = {}  # the least reading that numbers agree with
 
     def result(self, narrate: bool) -> Result:
@@ -103,7 +102,7 @@ class Trial:
             return undecided(link, reading)
         if (likely := self._likely.get(link.relation)) and not self._is_accident(likely):
             return replace(_as_read(likely, _LIKELY), is_premise=link.is_given)
-        if not (gap := _gap(_with_room(reading))):
+        if not (gap := self._gap(reading)):
             is_given = link.is_given or (link.role != "step" and not _is_balanced(reading))
             return replace(_as_read(reading, "no proof was found"), is_premise=is_given)
         if link.past_a_slip is not None and self._proved(link.past_a_slip):
@@ -111,6 +110,20 @@ class Trial:
         if _may_be_rounding(link, reading, gap):
             return _as_read(reading, "the sides differ by no more than rounding may explain")
         return self._failing(reading)
+
+    def _gap(self, reading: Reading) -> float | None:
+        gap = _gap(_with_room(reading))
+        return 1.0 if gap is None and self._against(reading) else gap
+
+    def _against(self, reading: Reading) -> Sequence[Point | Specimen]:
+        """A few points at which it fails: in floats, or exactly where those say nothing."""
+        statement, roomy = reading.statement, _with_room(reading)
+        if _gap(roomy) is not None or self._link.is_given:
+            return [point for point in _points(roomy) if point.gap(statement)][:3]
+        if reading not in self._specimens:
+            found = specimens(Hunt(_as_read(reading), [statement], 0))
+            self._specimens[reading] = list(islice((s for s in found if s.gap(statement)), 1))
+        return self._specimens[reading]
 
     @cached_property
     def _ends_as_before(self) -> bool:
@@ -207,15 +220,13 @@ class Trial:
     def _mend(self, poser: Readings, trivial: bool = False) -> _Mend | None:
         """A `trivial` one makes the sides the same formula, and is no sign of a slip."""
         link, reading = self._link, self._in_full(poser)
-        if isinstance(reading, str) or not _gap(_with_room(reading)):
+        if isinstance(reading, str) or not self._gap(reading):
             return None
         if poser is self._posers[0] and reading.is_contested:
             return None
         if poser is not self._posers[0] and not self._may_convict(poser, reading):
             return None
-        points = [point for point in _points(_with_room(reading)) if point.gap(reading.statement)][
-            :3
-        ]
+        points = self._against(reading)
         is_plain = _is_balanced(reading) and link.doubt == "none" and not reading.is_contested
         changes = dict.fromkeys(small_changes(link.relation, is_plain))
         tried = islice(changes, min(MOST_CHANGES, affordable(reading.statement)))
@@ -292,18 +303,13 @@ def _has_an_instance(hypotheses: tuple[Hypothesis, ...]) -> bool:
         return True
     names = {each.label for each in quantities(*formulas) if each.args}
     for size in (0, 1) if names else ():
-        instance = Instance(functions={name: _falling(size, name) for name in names})
+        instance = Instance(functions={name: falling(size, name) for name in names})
         stated = conjuncts(map(instance.apply, formulas))
         plain = [each for each in stated if is_elementary(each)]
         others = (each for each in stated if not is_elementary(each))
         if has_witness(tuple(map(Hypothesis, plain))) and all(proves(f, plain, ()) for f in others):
             return True
     return False
-
-
-def _falling(size: int, name: Signature) -> Lambda:
-    variables = [Var(f"x{n}") for n in range(len(name.roles))]
-    return Lambda(variables, exp(-total(variables)) if size and not name.integer else Number(size))
 
 
 def _is_balanced(reading: Reading) -> bool:
@@ -337,7 +343,7 @@ def _what_is_lacking(reading: Reading) -> str:
     return f"it does not follow from what was read, and needs some fact about {about}"
 
 
-def _is_likely(poser: Readings, changed: Relation, points: list[Point]) -> bool:
+def _is_likely(poser: Readings, changed: Relation, points: Sequence[Point | Specimen]) -> bool:
     with suppress(*REFUSALS):
         statement = poser.written_out(changed)
         gaps = (gap for point in points if (gap := point.gap(statement)) is not None)
@@ -360,6 +366,6 @@ def _refuted(result: Result) -> Result:
     statement, *formulas = apart([result.statement, *stated])
     hypotheses = tuple(map(Hypothesis, dict.fromkeys(formulas)))
     refuter = Refuter(replace(result, statement=statement, hypotheses=hypotheses))
-    if found := refuter.refuted(at_a_glance=True) or refuter.refuted():
+    if found := refuter.refuted(at_a_glance=True) or refuter.by_specimens() or refuter.refuted():
         return replace(found, statement=result.statement, hypotheses=result.hypotheses)
     return replace(result, explanation="numbers disagree with it, but no instance was confirmed")

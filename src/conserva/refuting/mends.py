@@ -89,7 +89,7 @@ def _of_numbers(term: Expr, symbols: Sequence[Expr], parent: Term) -> Iterator[E
     if not isinstance(parent, Mul):
         yield _negated(term)
     if isinstance(parent, Relation | Add) and not isinstance(term, Number):
-        yield from (Mul(2, term), term / 2)
+        yield from (Mul(2, term), _halved(term))
     if not (isinstance(term, Number | Pow | Mul) or is_place):
         yield term**2
     if isinstance(term, Pow) and term.args[1] is Number(2):
@@ -134,6 +134,12 @@ def _negated(term: Expr) -> Expr:
     if isinstance(term, Mul) and term.args[0] is Number(-1):
         return product(term.args[1:])
     return -term
+
+
+def _halved(term: Expr) -> Expr:
+    if isinstance(term, Mul) and term.args[0] is Number(2):
+        return product(term.args[1:])
+    return term / 2
 
 
 def _tidied(place: Expr) -> Expr:

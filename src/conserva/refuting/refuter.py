@@ -83,6 +83,16 @@ class Refuter:
             or self._in_turns(self._blindly, max(self._steps // 2, FEWEST_STEPS))
         )
 
+    def by_specimens(self) -> Result | None:
+        from conserva.refuting.specimens import STEPS, specimens
+
+        for given, link in self.links:
+            hunt = Hunt(self.result, [link], STEPS, given)
+            for (evaluator,) in specimens(hunt):
+                if evaluator.truth(link) is False:
+                    return self._refutation(hunt, evaluator, link)
+        return None
+
     def without_closed_forms(self) -> Result | None:
         """Where a queue has no closed forms to guide the exact search, floats go first."""
         is_queue = any(each.modelled for each in self.result.hypotheses)
