@@ -6,6 +6,7 @@ from conserva import library
 from conserva.library import cited
 from conserva.queueing.disciplines import DISCIPLINES
 from conserva.queueing.facts import FACTS
+from conserva.queueing.ranks import DEFINITIONS
 from conserva.terms import Var, among
 
 CLAUSES = {
@@ -19,7 +20,8 @@ u, x = Var("u"), Var("x")
 
 
 def clauses_beneath(*ids):
-    return {CLAUSES[fact][0] for id in ids for fact in cited(id).result.theorem.facts}
+    facts = (fact for id in ids for fact in cited(id).result.theorem.facts)
+    return {CLAUSES[fact][0] for fact in facts if fact[0] != DEFINITIONS}
 
 
 def test_the_first_five_papers_cite_at_most_75_clauses():

@@ -104,7 +104,15 @@ def test_an_enclosure_holds_the_independent_value(name, quantity):
 def test_a_tail_at_a_size_that_no_piece_settles():
     ball = enclose(at("BoundedPareto 1 1 5", Integral(c.Fbar(2 * x), (x, 0, 4))))
     assert abs(float(ball.mid()) - float(1.25 * log(5) / 2)) <= float(ball.rad()) + 1e-12
-    assert at("TwoPoint 3/4 1 2", Integral(c.Fbar(2 * x), (x, 0, 4))) is None
+    assert at("TwoPoint 3/4 1 2", Integral(c.Fbar(x**2), (x, 0, 4))) is None
+
+
+def test_a_size_that_moves_in_a_line_is_cut_where_it_meets_an_atom():
+    assert enclose(at("TwoPoint 3/4 1 2", Integral(c.Fbar(2 * x), (x, 0, 4)))).contains(0.625)
+    assert enclose(at("TwoPoint 3/4 1 2", Integral(c.Fbar(3 - x), (x, 0, 3)))).contains(1.25)
+    y = Var("y")
+    up_to_a_moving_end = Integral(Integral(c.Fbar(2 * y), (y, 0, x)), (x, 0, 1))
+    assert at("TwoPoint 3/4 1 2", up_to_a_moving_end) is None
 
 
 def test_a_density_is_zero_off_its_support():
