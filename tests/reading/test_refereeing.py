@@ -314,3 +314,14 @@ def test_a_report_has_its_page_and_the_usual_formats(tmp_path):
 def test_numbered_symbols_have_their_own_values_in_a_counterexample():
     (result,) = results(r"\[ (\rho_1 + \rho_2)^2 = \rho_1^2 - 2\rho_1\rho_2 + \rho_2^2 \]")
     assert sorted(result.counterexample.values) == ["rho[1]", "rho[2]"]
+
+
+@pytest.mark.parametrize("words", ["We guess", "Try", "Insert the form"])
+def test_the_coefficients_of_a_guessed_form_do_not_keep_older_values(words):
+    def outcome_after(words, value):
+        form = rf"We have $b = 0$ and $k = 2$. {words} $V(q) = aq^2 + bq + k^q$."
+        return outcomes(form + rf" Then \[ 2V(1) - 2a = {value} \]")
+
+    assert outcome_after(words, "2b + 4") == "proved"
+    assert outcome_after(words, "4") != "proved"
+    assert outcome_after("Here", "4") == "proved"

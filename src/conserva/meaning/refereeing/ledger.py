@@ -3,13 +3,14 @@
 from __future__ import annotations
 
 from collections.abc import Hashable, Sequence
+from contextlib import suppress
 from dataclasses import replace
 
 from conserva.meaning.refereeing.passages import EQUALS
 from conserva.meaning.refereeing.premises import Premises, Rule, UnreadTie, shelf_of
-from conserva.meaning.refereeing.solving import subject_of
+from conserva.meaning.refereeing.solving import coefficients, subject_of
 from conserva.meaning.refereeing.stating import rules_from
-from conserva.meaning.refereeing.written import APPROXIMATELY, Written
+from conserva.meaning.refereeing.written import APPROXIMATELY, REFUSALS, Written
 from conserva.records.problems import Standing
 from conserva.support.recall import Recall
 from conserva.syntax.latex.cleaning import ARROWS
@@ -68,6 +69,8 @@ class Ledger:
         is_lost = bool(written.fault) or written.has_unread_condition
         if is_lost or any(isinstance(side, str) for side in written.sides[:2]):
             self._pass_over(written, moved)
+        elif written.wording.is_a_trial and written.sign(0) in EQUALS:
+            self._begin_a_trial(written)
         bounds = {}
         for position, sign in enumerate(() if is_lost else written.chain.signs):
             is_assumed = standings[position] == "premise"
@@ -91,6 +94,13 @@ class Ledger:
             self.note_matrices(frozenset(s.bare.text for s in chain.sides if s.bare.kind == "name"))
         if not isinstance(first, str) and (subject := subject_of(first)):
             self.premises = self.premises.forgetting(subject)
+
+    def _begin_a_trial(self, written: Written) -> None:
+        """The coefficients of a guessed form are new unknowns, whatever their letters were."""
+        if isinstance(form := written.link(0), Relation):
+            with suppress(*REFUSALS):
+                for coefficient in coefficients(form.lhs, form.rhs):
+                    self.premises = self.premises.forgetting(coefficient)
 
     def _take_equation(
         self, written: Written, first: int, standings: tuple[Standing, ...], moved: int

@@ -10,7 +10,7 @@ from conserva.errors import ConservaError
 from conserva.kernel.definedness import defined
 from conserva.kernel.rational import atoms, difference, normal
 from conserva.meaning.refereeing.premises import Premises
-from conserva.meaning.refereeing.quantities import quantities
+from conserva.meaning.refereeing.quantities import RATES, letter_of, quantities
 from conserva.meaning.refereeing.rewriting import Rewriter
 from conserva.terms import (
     ONE,
@@ -53,6 +53,14 @@ def is_a_name(side: Expr) -> bool:
     """Var[X] and P(X ≤ x) are names too, though each stands for a formula."""
     is_moment = isinstance(side, Named) and side.label.name.startswith(("Var", "Cov", "P"))
     return is_moment or subject_of(side) is not None
+
+
+def coefficients(lhs: Expr, rhs: Expr) -> list[Var]:
+    """The a and b of f(x) = ax² + bx: symbols that only scale a term of a function."""
+    symbols = (each for each in quantities(rhs) if isinstance(each, Var) and each not in lhs.free)
+    apt = [each for each in symbols if not each.integer and letter_of(each) not in RATES]
+    found = _solutions(lhs.core, rhs.core, apt if isinstance(lhs, Call) and lhs.args else ())
+    return [each.subject for each in found if isinstance(each.subject, Var)]
 
 
 def solved(

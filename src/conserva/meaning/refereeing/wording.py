@@ -27,6 +27,10 @@ _EQUATION = re.compile(
 _ANOTHER_MODEL = re.compile(
     r"\b(tak(e|ing)|consider|write|now|model|case|instead|letter|symbol|notation)\b"
 )
+_TRIAL = re.compile(
+    r"\b(guess\w*|ansatz|trial|try(ing)?|undetermined)\b"
+    r"|\b(substitut\w+|insert\w*|plug\w*|assum\w+|postulate|seek|look\w* for)\b.*\bform\b"
+)
 _LAW = re.compile(r"\b(little|wald|pasta|law|theorem|identity)\b")
 _RANGE = re.compile(
     r"\b(for|if|when(ever)?|provided|with|at|case|as long as) (\S+ ){0,4}"
@@ -57,6 +61,7 @@ class Wording(NamedTuple):
     is_supposed: bool = False  # it holds under a condition that stands in words
     has_range: bool = False  # in words, so that it is not known for which indices it holds
     speaks_of_size: bool = False  # as in "for large n", which a ≈ in the chain accounts for
+    is_a_trial: bool = False  # a guessed form, whose coefficients are still to be found
     doubt: str = ""  # why a counterexample might miss what it means
 
 
@@ -81,5 +86,6 @@ def wording(is_displayed: bool, before: str, after: str, sentence: str) -> Wordi
         has_range or bool(_SUPPOSITION.search(sentence)),
         has_range,
         bool(_APPROXIMATE.search(sentence) or re.search(r"\b(large|small)\b", sentence)),
+        bool(_TRIAL.search(before)),
         next((doubt for doubt, applies in doubts.items() if applies), ""),
     )
